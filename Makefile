@@ -1,0 +1,42 @@
+LINT_VERSION := v2.15.0
+LINT_DIR := bin/golangci-lint-$(LINT_VERSION)
+NODE_DIR := internal/e2e/node
+NODE_MODULES := $(NODE_DIR)/node_modules/.package-lock.json
+
+export CGO_ENABLED := 0
+
+.PHONY: build run test test-all generate lint
+
+# Build bin/selfsame.
+build:
+	go build -o bin/selfsame .
+
+# Serve on localhost, with an embedded store and an inbox page. Needs only Go.
+run: build
+	bin/selfsame serve --dev
+
+# Run the Go tests on SQLite. Needs only Go.
+test:
+	env -u TEST_POSTGRES_URL go test ./...
+
+# Also run them on PostgreSQL, in a time zone far from UTC, and run the outside
+# clients. Needs Node, and PostgreSQL's binaries or a server in TEST_POSTGRES_URL.
+test-all: test $(NODE_MODULES)
+	TZ=Pacific/Chatham .ci/with-postgres go test -count=1 ./...
+	env -u TEST_POSTGRES_URL go test -count=1 -tags node ./internal/e2e/...
+
+# Rewrite the generated code, which is committed.
+generate:
+	go generate ./...
+
+# Lint the Go and the TypeScript, and check the TypeScript's types. Needs Node.
+lint: $(LINT_DIR)/golangci-lint $(NODE_MODULES)
+	$(LINT_DIR)/golangci-lint run ./...
+	npm --prefix $(NODE_DIR) run lint
+	npm --prefix $(NODE_DIR) run typecheck
+
+$(LINT_DIR)/golangci-lint:
+	GOBIN="$(CURDIR)/$(LINT_DIR)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(NODE_MODULES): $(NODE_DIR)/package.json $(NODE_DIR)/package-lock.json
+	npm --prefix $(NODE_DIR) ci
