@@ -3,17 +3,15 @@ package config
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"maps"
 	"os"
 	"regexp"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
-	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -76,7 +74,7 @@ func (l *loader) flatten(tree any, settings []setting, root place) map[string]an
 }
 
 // entries yields the entries of a mapping in order of name.
-func (l *loader) entries(node any, at place) func(func(string, any) bool) {
+func (l *loader) entries(node any, at place) iter.Seq2[string, any] {
 	mapping, ok := node.(map[string]any)
 	switch {
 	case ok, isUnset(node):
@@ -121,61 +119,4 @@ func withoutPath(err error) error {
 		return wrapper.Err
 	}
 	return err
-}
-
-// parseYAML returns maps, lists and strings. The setting's type decides what a
-// scalar means: YAML's own guess would round a secret made of digits, and read
-// 010 as eight.
-func parseYAML(text string) (any, error) {
-	var tree any
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	for {
-		var document yaml.Node
-		var value any
-		err := decoder.Decode(&document)
-		if errors.Is(err, io.EOF) {
-			return tree, nil
-		}
-		if err == nil {
-			keepAsText(&document)
-			err = document.Decode(&value)
-		}
-		switch {
-		case err != nil:
-			return nil, yamlMistake(err)
-		case tree == nil:
-			tree = value
-		case value != nil:
-			return nil, fmt.Errorf("line %d: a second document begins", document.Line)
-		}
-	}
-}
-
-func keepAsText(node *yaml.Node) {
-	if node.Kind == yaml.ScalarNode && node.Tag != "!!null" && node.Tag != "!!merge" {
-		// An unquoted value that begins with ! reads as a tag, and would be lost.
-		if node.Style&yaml.TaggedStyle != 0 && node.Tag != "!!str" {
-			node.Value = strings.TrimSpace(node.Tag + " " + node.Value)
-		}
-		node.Tag = "!!str"
-	}
-	for _, child := range node.Content {
-		keepAsText(child)
-	}
-}
-
-var yamlLineMessage = regexp.MustCompile(`line \d+: [^\n]*`)
-
-// yamlMistake rewords the parser's errors, some of which quote a value.
-func yamlMistake(err error) error {
-	message := err.Error()
-	switch {
-	case strings.Contains(message, "anchor"):
-		return errors.New("a value that begins with * or & must be in quotes")
-	case strings.Contains(message, "invalid map key"), strings.Contains(message, "cannot unmarshal"), strings.Contains(message, "cannot decode"):
-		return errors.New("a value that begins with {, [ or ! must be in quotes")
-	case yamlLineMessage.MatchString(message):
-		return errors.New(yamlLineMessage.FindString(message))
-	}
-	return errors.New(strings.TrimPrefix(message, "yaml: "))
 }
