@@ -26,7 +26,7 @@ func parseYAML(text string) (any, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return tree, nil
 		} else if err != nil {
-			return nil, reword(err)
+			return nil, fmt.Errorf("%w%s", reword(err), likelyCause(text))
 		}
 		if err := keepAsText(&document); err != nil {
 			return nil, err
@@ -73,4 +73,20 @@ func reword(err error) error {
 		return errors.New(line)
 	}
 	return errors.New(strings.TrimPrefix(message, "yaml: "))
+}
+
+// likelyCause points at what pasting leaves behind, which is hard to see and
+// which the parser does not name.
+func likelyCause(text string) string {
+	for i, line := range strings.Split(text, "\n") {
+		switch {
+		case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", i+1)
+		case strings.HasPrefix(line, "\u00a0"), strings.Contains(line, ":\u00a0"):
+			return fmt.Sprintf("; line %d has a no-break space, where YAML needs a plain one", i+1)
+		case strings.HasPrefix(line, "```"):
+			return fmt.Sprintf("; line %d is a Markdown fence, so remove it", i+1)
+		}
+	}
+	return ""
 }
