@@ -5,7 +5,7 @@ NODE_MODULES := $(NODE_DIR)/node_modules/.package-lock.json
 
 export CGO_ENABLED := 0
 
-.PHONY: build run test test-all generate lint
+.PHONY: build run test test-all generate migration lint
 
 # Build bin/selfsame.
 build:
@@ -28,6 +28,10 @@ test-all: test $(NODE_MODULES)
 # Rewrite the generated code, which is committed.
 generate:
 	go generate ./...
+
+# Write the next migration, for both databases, after a change to ent/schema.
+migration:
+	.ci/with-postgres go run ./internal/store/diff $(NAME)
 
 # Lint the Go and the TypeScript, and check the TypeScript's types. Needs Node.
 lint: $(LINT_DIR)/golangci-lint $(NODE_MODULES)

@@ -4,6 +4,6 @@ package main
 
 // The generators that `make generate` runs, pinned through go.mod.
 import (
-	_ "entgo.io/ent/cmd/ent"
+	_ "entgo.io/ent/entc"
 	_ "github.com/99designs/gqlgen"
 )

@@ -1,0 +1,36 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/dialect/entsql"
+	"entgo.io/ent/schema"
+	"entgo.io/ent/schema/field"
+)
+
+// Application is a client: a registered application or back end. Ent keeps the
+// name Client for itself.
+type Application struct{ ent.Schema }
+
+// Annotations of an Application.
+func (Application) Annotations() []schema.Annotation {
+	return []schema.Annotation{entsql.Annotation{Table: "clients"}}
+}
+
+// Mixin of an Application.
+func (Application) Mixin() []ent.Mixin { return []ent.Mixin{Record{}} }
+
+// Fields of an Application.
+func (Application) Fields() []ent.Field {
+	return []ent.Field{
+		field.Text("name"),
+		field.Bytes("secret_hash").Optional().Sensitive().Comment("Empty for a public client."),
+		field.Strings("scopes"),
+		field.Bool("first_party"),
+		field.Strings("redirect_uris"),
+	}
+}
+
+// Edges of an Application.
+func (Application) Edges() []ent.Edge {
+	return []ent.Edge{owns("sessions", Session.Type), owns("devices", Device.Type)}
+}

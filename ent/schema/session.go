@@ -1,0 +1,55 @@
+package schema
+
+import (
+	"time"
+
+	"entgo.io/ent"
+	"entgo.io/ent/schema/edge"
+	"entgo.io/ent/schema/field"
+	"entgo.io/ent/schema/index"
+	"github.com/google/uuid"
+)
+
+// Session is one signed-in browser or app. Ending it deletes the row. Its
+// cookie and refresh tokens are derived from the row by key, and not stored.
+type Session struct{ ent.Schema }
+
+// Mixin of a Session.
+func (Session) Mixin() []ent.Mixin { return []ent.Mixin{Record{}} }
+
+// Fields of a Session.
+func (Session) Fields() []ent.Field {
+	return []ent.Field{
+		field.UUID("identity_id", uuid.UUID{}).Immutable(),
+		field.UUID("client_id", uuid.UUID{}).Optional().Nillable().Comment("Null for the built-in client."),
+		optionalID("identifier_id"),
+		field.Text("methods").Comment("Separated by spaces, as is amr: every request reads them."),
+		field.Text("amr"),
+		field.Time("authenticated_at"),
+		field.Time("last_active_at"),
+		field.Int64("refresh_generation").Default(0),
+		field.JSON("rotations", []time.Time{}).Optional().Comment("When the latest refresh tokens were used, newest first."),
+		optionalText("ip_address"),
+		optionalText("description"),
+	}
+}
+
+// Edges of a Session.
+func (Session) Edges() []ent.Edge {
+	return []ent.Edge{
+		edge.From("identity", Identity.Type).Ref("sessions").Field("identity_id").Unique().Required().Immutable(),
+		edge.From("application", Application.Type).Ref("sessions").Field("client_id").Unique(),
+		edge.From("identifier", Identifier.Type).Ref("sessions").Field("identifier_id").Unique(),
+		owns("flows", Flow.Type),
+	}
+}
+
+// Indexes of a Session.
+func (Session) Indexes() []ent.Index {
+	return []ent.Index{
+		index.Fields("identity_id"),
+		index.Fields("identifier_id"),
+		index.Fields("last_active_at"),
+		index.Fields("created_at"),
+	}
+}

@@ -1,0 +1,111 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net"
+	"time"
+
+	"entgo.io/ent/dialect"
+	"github.com/lib/pq"
+)
+
+// migrationLock is the advisory lock under which nodes migrate: "selfsame" in ASCII.
+const migrationLock int64 = 0x73656c6673616d65
+
+func (s *Store) openPostgres(ctx context.Context, opts Options) error {
+	config, err := pq.NewConfig(opts.URL.Reveal())
+	if err != nil {
+		// The parser's own message may quote the password.
+		return errors.New("database.url is not a PostgreSQL URL such as postgres://user:password@host/name?sslmode=verify-full")
+	}
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = opts.Timeout
+	}
+	if err := migratePostgres(ctx, config); err != nil {
+		return fmt.Errorf("cannot open the database %q at %s:%d: %w", config.Database, config.Host, config.Port, err)
+	}
+	db, err := postgresPool(config, opts.MaxConnections, opts.Timeout)
+	s.dialect, s.reader, s.writer = dialect.Postgres, db, db
+	return err
+}
+
+func postgresPool(config pq.Config, size int, patience time.Duration) (*sql.DB, error) {
+	connector, err := pq.NewConnectorConfig(config)
+	if err != nil {
+		return nil, err
+	}
+	connector.Dialer(&dialer{Dialer: net.Dialer{KeepAlive: 15 * time.Second}, patience: patience})
+	db := sql.OpenDB(connector)
+	db.SetMaxOpenConns(size)
+	db.SetMaxIdleConns(size)
+	db.SetConnMaxLifetime(30 * time.Minute)
+	return db, nil
+}
+
+// migratePostgres holds the lock in a transaction of its own, since a lock held
+// by a session does not survive a transaction pooler.
+func migratePostgres(ctx context.Context, config pq.Config) error {
+	db, err := postgresPool(config, 3, 0)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	turn, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer turn.Rollback() //nolint:errcheck // Closing the pool lets go of the lock too.
+	if _, err := turn.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", migrationLock); err != nil {
+		return err
+	}
+	return migrate(ctx, dialect.Postgres, db)
+}
+
+// dialer makes connections that give up on a silent server. On a dead network
+// lib/pq would wait past any deadline, and poolers refuse statement_timeout as
+// a start-up parameter.
+type dialer struct {
+	net.Dialer
+	// patience is how long one read or write may take; zero is for ever.
+	patience time.Duration
+}
+
+func (d *dialer) Dial(network, address string) (net.Conn, error) {
+	return d.DialContext(context.Background(), network, address)
+}
+
+func (d *dialer) DialTimeout(network, address string, timeout time.Duration) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	return d.DialContext(ctx, network, address)
+}
+
+func (d *dialer) DialContext(ctx context.Context, network, address string) (net.Conn, error) {
+	conn, err := d.Dialer.DialContext(ctx, network, address)
+	if err != nil || d.patience == 0 {
+		return conn, err
+	}
+	return &impatientConn{Conn: conn, patience: d.patience}, nil
+}
+
+type impatientConn struct {
+	net.Conn
+	patience time.Duration
+}
+
+func (c *impatientConn) Read(p []byte) (int, error) {
+	if err := c.SetReadDeadline(time.Now().Add(c.patience)); err != nil {
+		return 0, err
+	}
+	return c.Conn.Read(p)
+}
+
+func (c *impatientConn) Write(p []byte) (int, error) {
+	if err := c.SetWriteDeadline(time.Now().Add(c.patience)); err != nil {
+		return 0, err
+	}
+	return c.Conn.Write(p)
+}
