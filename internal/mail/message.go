@@ -1,0 +1,82 @@
+package mail
+
+import (
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/internal/secret"
+)
+
+// Template names a kind of mail. Its words are in templates/NAME.tmpl.
+type Template string
+
+// Mail that somebody asked for.
+const (
+	SignUpCode           Template = "sign-up-code"
+	SignUpTaken          Template = "sign-up-taken"
+	SignInCode           Template = "sign-in-code"
+	ReauthenticationCode Template = "reauthentication-code"
+	MagicLink            Template = "magic-link"
+	Recovery             Template = "recovery"
+	Test                 Template = "test"
+)
+
+// Notices of security changes.
+const (
+	PasswordChanged    Template = "password-changed"
+	AccountRecovered   Template = "account-recovered"
+	MethodAdded        Template = "method-added"
+	MethodChanged      Template = "method-changed"
+	MethodRemoved      Template = "method-removed"
+	LockedOut          Template = "locked-out"
+	SessionsRevoked    Template = "sessions-revoked"
+	RefreshTokenReused Template = "refresh-token-reused"
+)
+
+// Recipient is who a message goes to.
+type Recipient struct {
+	// ID is zero where there is no account yet.
+	ID uuid.UUID
+	// Address is normalised. Empty makes the message a decoy; see Mailer.Send.
+	Address string
+	Name    string
+}
+
+// Message is one mail. Each template reads only the fields that it needs.
+type Message struct {
+	Template Template
+	To       Recipient
+
+	Code secret.Plain
+	// Link is the whole URL. Token repeats its secret part, for the inbox.
+	Link, Token secret.Plain
+	// Lifetime is the code's. The message is not sent once both have passed.
+	Lifetime, LinkLifetime time.Duration
+
+	// Method is the way of signing in that changed, spelt as its route is.
+	Method string
+	// Step is the step that Method serves.
+	Step int
+	// Methods are the ways in that remain after a recovery.
+	Methods []string
+}
+
+// letter is a message with the circumstances of its request, as it is queued.
+type letter struct {
+	Message
+	// ID stays the same across tries, so that a mailbox can drop a repeat.
+	ID   string
+	Time time.Time
+	IP   string
+}
+
+func (l letter) isDecoy() bool { return l.To.Address == "" }
+
+// expiresAt is zero for a letter with no code or link.
+func (l letter) expiresAt() time.Time {
+	if lifetime := max(l.Lifetime, l.LinkLifetime); lifetime > 0 {
+		return l.Time.Add(lifetime)
+	}
+	return time.Time{}
+}
