@@ -1,6 +1,6 @@
-const defaultQuery = `# Sign in first, then put this under Headers below:
+const defaultQuery = `# Sign in, then put this under Headers:
 #   {"Authorization": "Bearer ACCESS_TOKEN"}
-# A session cookie in this browser works too.
+# A session cookie works too.
 {
   me {
     id
