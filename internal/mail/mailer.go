@@ -96,7 +96,7 @@ func (m *Mailer) SendNow(ctx context.Context, msg Message) error {
 	if m.opts.SMTP == nil {
 		return errNoServer
 	}
-	if _, err := netmail.ParseAddress(msg.To.Address); err != nil {
+	if to, err := netmail.ParseAddress(msg.To.Address); err != nil || to.Name != "" {
 		return fmt.Errorf("%q is not an email address", msg.To.Address)
 	}
 	composed, err := m.compose(newLetter(ctx, msg, time.Now()))

@@ -51,6 +51,7 @@ func (o *Outbox) work(ctx context.Context, job *river.Job[envelope]) error {
 		log.WarnContext(ctx, "message expired before it could be sent")
 		return nil
 	}
+	began := time.Now()
 	err := o.deliver(ctx, job.Queue, job.Args.Sealed)
 	if err == nil {
 		return nil
@@ -59,8 +60,9 @@ func (o *Outbox) work(ctx context.Context, job *river.Job[envelope]) error {
 		log.ErrorContext(ctx, "message cannot be sent", "error", err)
 		return nil
 	}
-	pause := retryPause(time.Since(job.CreatedAt), job.Args.Urgent)
-	log.WarnContext(ctx, "message not sent yet", "error", err, "retryIn", pause.Round(time.Second).String())
+	// The pause counts from the start of the try, which may have been a long time-out.
+	pause := max(retryPause(began.Sub(job.CreatedAt), job.Args.Urgent)-time.Since(began), 0)
+	log.WarnContext(ctx, "message not sent yet", "error", err, "retryIn", pause.Round(time.Millisecond).String())
 	return river.JobSnooze(pause)
 }
 
