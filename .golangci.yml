@@ -109,14 +109,14 @@ linters:
             - *graph
             - *transports
             - *usecases
-            - &records "!${base-path}/internal/{identities,sessions,flows,guesses,clients,devices,access,audit}/**"
+            - &records "!${base-path}/internal/{identities,sessions,flows,limits,clients,devices,access,audit}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/access, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/audit, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/clients, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/devices, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/flows, desc: records are a higher layer }
-            - { pkg: github.com/selfsame-id/selfsame/internal/guesses, desc: records are a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/limits, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/identities, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/sessions, desc: records are a higher layer }
         # Use cases are not exempt: they know methods only by the contract in internal/method.

@@ -1,0 +1,97 @@
+// Package audit writes what happened to an account into the log, in the
+// transaction that made it happen, and tells the owner where that matters.
+package audit
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent/auditevent"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/store"
+	"github.com/selfsame-id/selfsame/internal/visitor"
+)
+
+// Type names what happened. Programs rely on these values.
+type Type string
+
+// The types of event.
+const (
+	AccountCreated         Type = "account.created"
+	AccountLocked          Type = "account.locked"
+	AccountRecovered       Type = "account.recovered"
+	ProfileUpdated         Type = "profile.updated"
+	PasswordChanged        Type = "password.changed"
+	StrategyAdded          Type = "strategy.added"
+	StrategyUpdated        Type = "strategy.updated"
+	StrategyRemoved        Type = "strategy.removed"
+	SessionCreated         Type = "session.created"
+	SessionReauthenticated Type = "session.reauthenticated"
+	SessionEnded           Type = "session.ended"
+	SessionRevoked         Type = "session.revoked"
+	ClientCreated          Type = "client.created"
+)
+
+// Actor is who caused an event.
+type Actor = auditevent.Actor
+
+// The actors other than the person themselves.
+const (
+	Operator = auditevent.ActorOperator
+	System   = auditevent.ActorSystem
+)
+
+// Details say more about an event. They hold no secret.
+type Details map[string]any
+
+// Event is something that happened.
+type Event struct {
+	Type Type
+	// Actor defaults to the person.
+	Actor Actor
+	// SessionID is the session through which it was done.
+	SessionID *uuid.UUID
+	Details   Details
+	// Notice, if it names a template, is mailed to the person.
+	Notice mail.Message
+}
+
+// Log records events.
+type Log struct{ mailer *mail.Mailer }
+
+// New returns a log whose notices go through mailer.
+func New(mailer *mail.Mailer) *Log { return &Log{mailer: mailer} }
+
+// Record writes an event about a person, and queues its notice.
+func (l *Log) Record(ctx context.Context, tx *store.Tx, person *identities.Person, event Event) error {
+	if err := write(ctx, tx, &person.ID, event); err != nil || event.Notice.Template == "" {
+		return err
+	}
+	event.Notice.To = person.ForMethods().Recipient()
+	return l.mailer.Send(ctx, tx, event.Notice)
+}
+
+// RecordGeneral writes an event that is about no person.
+func RecordGeneral(ctx context.Context, tx *store.Tx, event Event) error {
+	return write(ctx, tx, nil, event)
+}
+
+func write(ctx context.Context, tx *store.Tx, identityID *uuid.UUID, event Event) error {
+	create := tx.AuditEvent.Create().SetType(string(event.Type)).SetOccurredAt(tx.Now).SetNillableIdentityID(identityID).
+		SetActor(cmp.Or(event.Actor, auditevent.ActorPerson)).SetNillableSessionID(event.SessionID)
+	if address := visitor.From(ctx).Address(); address != "" {
+		create.SetIPAddress(address)
+	}
+	if event.Details != nil {
+		details, err := json.Marshal(event.Details)
+		if err != nil {
+			return err
+		}
+		create.SetDetails(string(details))
+	}
+	return create.Exec(ctx)
+}

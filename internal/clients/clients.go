@@ -1,0 +1,137 @@
+// Package clients keeps the registered applications and back ends.
+package clients
+
+import (
+	"context"
+	"crypto/hmac"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// BuiltIn is the id of the first-party client that serves callers who name none.
+const BuiltIn = "selfsame"
+
+// The scopes that a client can hold.
+const (
+	ScopeAdmin    = "admin"
+	ScopeUserinfo = "userinfo"
+)
+
+const secretPurpose = "client secret"
+
+var errCredentials = fault.New(fault.Unauthenticated, "Send a client's id and secret with HTTP Basic authentication.")
+
+// Registration describes a new client.
+type Registration struct {
+	Name       string
+	Scopes     []string
+	FirstParty bool
+	// Public clients cannot keep a secret, and get none.
+	Public       bool
+	RedirectURIs []string
+}
+
+// Credentials identify a client.
+type Credentials struct {
+	ID     string       `json:"clientId"`
+	Secret secret.Plain `json:"clientSecret,omitempty"`
+}
+
+func (r Registration) check() error {
+	for _, scope := range r.Scopes {
+		if scope != ScopeAdmin && scope != ScopeUserinfo {
+			return fault.Invalid("scope", "There is no scope %q. The scopes are %s and %s.", scope, ScopeAdmin, ScopeUserinfo)
+		}
+	}
+	if r.Public && len(r.Scopes) > 0 {
+		return fault.Invalid("scope", "A public client has no secret, so it can hold no scope.")
+	}
+	for _, uri := range r.RedirectURIs {
+		u, err := url.Parse(uri)
+		if err != nil || !u.IsAbs() || strings.Contains(uri, "#") || slices.Contains([]string{"javascript", "data"}, u.Scheme) {
+			return fault.Invalid("redirectUri", "The redirect URI %q must be absolute and have no fragment.", uri)
+		}
+	}
+	return nil
+}
+
+// Create registers a client. Its secret cannot be read again.
+func Create(ctx context.Context, tx *store.Tx, r Registration) (Credentials, error) {
+	name, err := identities.CleanName("name", r.Name)
+	if err != nil {
+		return Credentials{}, err
+	}
+	if name == "" {
+		return Credentials{}, fault.Invalid("name", "A client needs a name.")
+	}
+	if err := r.check(); err != nil {
+		return Credentials{}, err
+	}
+	create := tx.Application.Create().SetName(name).SetFirstParty(r.FirstParty).SetCreatedAt(tx.Now).
+		SetScopes(append([]string{}, r.Scopes...)).SetRedirectUris(append([]string{}, r.RedirectURIs...))
+	var credentials Credentials
+	if !r.Public {
+		credentials.Secret = secret.NewToken()
+		create.SetSecretHash(tx.Keys.Hash(secretPurpose, credentials.Secret.Reveal()))
+	}
+	row, err := create.Save(ctx)
+	if err != nil {
+		return Credentials{}, err
+	}
+	credentials.ID = row.ID.String()
+	return credentials, audit.RecordGeneral(ctx, tx, audit.Event{
+		Type: audit.ClientCreated, Actor: audit.Operator, Details: audit.Details{"clientId": row.ID, "scopes": row.Scopes},
+	})
+}
+
+// find returns nil for an id that no client has.
+func find(ctx context.Context, db *ent.Client, id string) (*ent.Application, error) {
+	parsed, malformed := uuid.Parse(id)
+	if malformed != nil {
+		return nil, nil
+	}
+	row, err := db.Application.Get(ctx, parsed)
+	return row, ent.MaskNotFound(err)
+}
+
+// Authorize checks a client's secret, and that it holds scope.
+func Authorize(ctx context.Context, st *store.Store, credentials Credentials, scope string) error {
+	row, err := find(ctx, st.Read, credentials.ID)
+	if err != nil {
+		return err
+	}
+	if row == nil || !hmac.Equal(row.SecretHash, st.Keys.Hash(secretPurpose, credentials.Secret.Reveal())) {
+		return errCredentials
+	}
+	if !slices.Contains(row.Scopes, scope) {
+		return fault.New(fault.Forbidden, "This client does not have the scope "+scope+".")
+	}
+	return nil
+}
+
+// FirstParty returns the id of a client that may use the REST flows, or nil for the built-in one.
+func FirstParty(ctx context.Context, db *ent.Client, id string) (*uuid.UUID, error) {
+	if id == "" || id == BuiltIn {
+		return nil, nil
+	}
+	row, err := find(ctx, db, id)
+	switch {
+	case err != nil:
+		return nil, err
+	case row == nil:
+		return nil, fault.Invalid("clientId", "There is no such client.")
+	case !row.FirstParty:
+		return nil, fault.New(fault.Forbidden, "Only a first-party client may sign people in this way.").At("clientId")
+	}
+	return &row.ID, nil
+}

@@ -1,0 +1,108 @@
+package flows
+
+import (
+	"context"
+	"crypto/hmac"
+	"slices"
+	"time"
+
+	entsql "entgo.io/ent/dialect/sql"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/challenge"
+	"github.com/selfsame-id/selfsame/ent/flow"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+const (
+	// liveChallenges is how many of a flow's codes work at once. A resend must
+	// not spoil a code still in the post, but each live one helps a guesser.
+	liveChallenges = 3
+	// maxAge bounds a flow that resends keep alive.
+	maxAge = 2 * time.Hour
+)
+
+func linkHash(keys *secret.Keyring, t method.Type, token secret.Plain) []byte {
+	return keys.Hash("link", string(t), token.Reveal())
+}
+
+func (f Flow) codeHash(keys *secret.Keyring, t method.Type, code secret.Plain) []byte {
+	return keys.Hash("code", f.ID.String(), string(t), code.Reveal())
+}
+
+// Issue stores a challenge under a method's name, and keeps the flow alive for as long.
+func (f Flow) Issue(ctx context.Context, tx *store.Tx, t method.Type, c method.Challenge) (Flow, error) {
+	expiresAt := tx.Now.Add(c.Lifetime)
+	if expiresAt.After(f.ExpiresAt) && expiresAt.Before(f.createdAt.Add(maxAge)) {
+		f.ExpiresAt = expiresAt
+	}
+	// A flow that is out of tries would send a code that nobody can enter.
+	usable := tx.Flow.Update().Where(f.unchanged(tx), flow.TriesLT(maxTries))
+	if err := expiredIfNone(usable.SetExpiresAt(f.ExpiresAt).Save(ctx)); err != nil {
+		return f, err
+	}
+	earlier, err := f.challenges(tx.Client, t).Order(challenge.ByCreatedAt(entsql.OrderDesc())).IDs(ctx)
+	if err != nil {
+		return f, err
+	}
+	if len(earlier) >= liveChallenges {
+		if _, err := tx.Challenge.Delete().Where(challenge.IDIn(earlier[liveChallenges-1:]...)).Exec(ctx); err != nil {
+			return f, err
+		}
+	}
+	hash := f.codeHash(tx.Keys, t, c.Secret)
+	if c.Link {
+		hash = linkHash(tx.Keys, t, c.Secret)
+	}
+	return f, tx.Challenge.Create().SetFlowID(f.ID).SetMethod(string(t)).SetSecretHash(hash).
+		SetCreatedAt(tx.Now).SetExpiresAt(expiresAt).Exec(ctx)
+}
+
+func (f Flow) challenges(db *ent.Client, t method.Type) *ent.ChallengeQuery {
+	return db.Challenge.Query().Where(challenge.FlowID(f.ID), challenge.Method(string(t)))
+}
+
+// OpenLink returns the flow that issued a link. It is one statement, so that it
+// cannot return a flow that another call has just moved past that link.
+func OpenLink(ctx context.Context, st *store.Store, t method.Type, token secret.Plain, kind Kind) (Flow, error) {
+	return find(ctx, st, []Kind{kind}, func(s *entsql.Selector) {
+		s.Where(entsql.In(s.C(flow.FieldID), entsql.Select(challenge.FieldFlowID).From(entsql.Table(challenge.Table)).Where(entsql.And(
+			entsql.EQ(challenge.FieldSecretHash, linkHash(st.Keys, t, token)), entsql.GT(challenge.FieldExpiresAt, st.Now()),
+		))))
+	})
+}
+
+// Challenges are those of one flow and method that can still be answered.
+type Challenges struct {
+	flow   Flow
+	method method.Type
+	keys   *secret.Keyring
+	live   []*ent.Challenge
+}
+
+// Challenges reads what was issued under a method's name. It fails if all have expired.
+func (f Flow) Challenges(ctx context.Context, st *store.Store, t method.Type) (Challenges, error) {
+	rows, err := f.challenges(st.Read, t).All(ctx)
+	if err != nil {
+		return Challenges{}, err
+	}
+	issued, now := len(rows), st.Now()
+	live := slices.DeleteFunc(rows, func(row *ent.Challenge) bool { return !row.ExpiresAt.After(now) })
+	if issued > 0 && len(live) == 0 {
+		return Challenges{}, ErrExpired
+	}
+	return Challenges{flow: f, method: t, keys: st.Keys, live: live}, nil
+}
+
+// Has reports whether answer is one of the codes or links.
+func (c Challenges) Has(answer secret.Plain) bool {
+	if len(c.live) == 0 {
+		return false
+	}
+	asCode, asLink := c.flow.codeHash(c.keys, c.method, answer), linkHash(c.keys, c.method, answer)
+	return slices.ContainsFunc(c.live, func(row *ent.Challenge) bool {
+		return hmac.Equal(row.SecretHash, asCode) || hmac.Equal(row.SecretHash, asLink)
+	})
+}

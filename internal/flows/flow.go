@@ -1,0 +1,224 @@
+// Package flows keeps each sign-up, sign-in and recovery in progress, with the
+// codes and links that it has handed out. A flow's token changes at every step,
+// and each write is conditional on the token that was read, so the database
+// lets one of any number of racing calls through.
+package flows
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/challenge"
+	"github.com/selfsame-id/selfsame/ent/flow"
+	"github.com/selfsame-id/selfsame/ent/predicate"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+const (
+	// StepLifetime is how long a flow waits for its next call.
+	StepLifetime = 15 * time.Minute
+
+	maxTries     = 5
+	tokenPurpose = "flow token"
+	statePurpose = "flow state"
+)
+
+// ErrExpired answers a flow or link that is unknown, expired, spent or out of tries.
+var ErrExpired = fault.New(fault.FlowExpired, "This has expired or was already used. Start again.")
+
+// Kind is what a flow is for.
+type Kind string
+
+// The kinds.
+const (
+	SignUp           Kind = "signup"
+	SignIn           Kind = "signin"
+	Reauthentication Kind = "reauthentication"
+	Recovery         Kind = "recovery"
+)
+
+// Next is the call that a flow waits for.
+type Next string
+
+// The values of next.
+const (
+	Verify Next = "verify"
+	Create Next = "create"
+	Reset  Next = "reset"
+)
+
+// Options say how the session is to be handed over.
+type Options struct {
+	// Cookie asks for a cookie in place of tokens.
+	Cookie       bool         `json:"cookie,omitempty"`
+	ClientID     string       `json:"clientId,omitempty"`
+	BrowserToken secret.Plain `json:"browserToken,omitempty"`
+	ReturnTo     string       `json:"returnTo,omitempty"`
+}
+
+// State is the part of a flow that is stored sealed.
+type State struct {
+	Next    Next          `json:"next"`
+	Options Options       `json:"options"`
+	Passed  method.Passes `json:"passed,omitempty"`
+	// KnownBrowser is whether the person has signed in from this browser before.
+	KnownBrowser bool       `json:"knownBrowser,omitempty"`
+	IdentifierID *uuid.UUID `json:"identifierId,omitempty"`
+	// Email is the address being signed up.
+	Email      string `json:"email,omitempty"`
+	TypedEmail string `json:"typedEmail,omitempty"`
+}
+
+// Flow is passed by value, so that a transaction that runs again starts afresh.
+type Flow struct {
+	ID   uuid.UUID
+	Kind Kind
+	// Token is empty for a flow that was found by its link.
+	Token secret.Plain
+	// IdentityID is zero for a sign-up, and for a name that nobody has.
+	IdentityID uuid.UUID
+	SessionID  *uuid.UUID
+	NameHash   []byte
+	ExpiresAt  time.Time
+	State
+
+	createdAt time.Time
+	tokenHash []byte
+}
+
+// Start stores a new flow.
+func Start(ctx context.Context, tx *store.Tx, f Flow) (Flow, error) {
+	f.createdAt = tx.Now
+	state, err := f.renew(tx)
+	if err != nil {
+		return f, err
+	}
+	create := tx.Flow.Create().SetKind(string(f.Kind)).SetTokenHash(f.tokenHash).SetState(state).SetNameHash(f.NameHash).
+		SetNillableSessionID(f.SessionID).SetCreatedAt(tx.Now).SetExpiresAt(f.ExpiresAt)
+	if f.IdentityID != uuid.Nil {
+		create.SetIdentityID(f.IdentityID)
+	}
+	row, err := create.Save(ctx)
+	if err != nil {
+		return f, err
+	}
+	f.ID = row.ID
+	return f, nil
+}
+
+// renew gives the flow a new token and deadline, and returns its sealed state.
+func (f *Flow) renew(tx *store.Tx) ([]byte, error) {
+	f.Token = secret.NewToken()
+	f.tokenHash = tx.Keys.Hash(tokenPurpose, f.Token.Reveal())
+	f.ExpiresAt = tx.Now.Add(StepLifetime)
+	state, err := json.Marshal(f.State)
+	return tx.Keys.Seal(statePurpose, state), err
+}
+
+// Open returns the flow of a token, if it is of one of the kinds and waits for next.
+func Open(ctx context.Context, st *store.Store, token secret.Plain, next Next, kinds ...Kind) (Flow, error) {
+	f, err := find(ctx, st, kinds, flow.TokenHash(st.Keys.Hash(tokenPurpose, token.Reveal())))
+	if err == nil && f.Next != next {
+		return Flow{}, fault.Invalid("flow", "This flow is waiting for %s.", f.Next)
+	}
+	f.Token = token
+	return f, err
+}
+
+func find(ctx context.Context, st *store.Store, kinds []Kind, where predicate.Flow) (Flow, error) {
+	row, err := st.Read.Flow.Query().Where(where, flow.ExpiresAtGT(st.Now())).Only(ctx)
+	if ent.IsNotFound(err) || (err == nil && !slices.Contains(kinds, Kind(row.Kind))) {
+		return Flow{}, ErrExpired
+	}
+	if err != nil {
+		return Flow{}, err
+	}
+	f := Flow{
+		ID: row.ID, Kind: Kind(row.Kind), SessionID: row.SessionID, NameHash: row.NameHash, ExpiresAt: row.ExpiresAt,
+		createdAt: row.CreatedAt, tokenHash: row.TokenHash,
+	}
+	if row.IdentityID != nil {
+		f.IdentityID = *row.IdentityID
+	}
+	state, err := st.Keys.Open(statePurpose, row.State)
+	if err != nil {
+		return Flow{}, err
+	}
+	return f, json.Unmarshal(state, &f.State)
+}
+
+// Step is the step of sign-in that the next proof serves.
+func (f Flow) Step() int { return min(len(f.Passed)+1, 2) }
+
+// With returns the flow with one more proof passed.
+func (f Flow) With(pass method.Pass) Flow {
+	f.Passed = append(slices.Clone(f.Passed), pass)
+	return f
+}
+
+// unchanged matches the flow only as it was when read.
+func (f Flow) unchanged(tx *store.Tx) predicate.Flow {
+	return flow.And(flow.ID(f.ID), flow.TokenHash(f.tokenHash), flow.ExpiresAtGT(tx.Now))
+}
+
+func expiredIfNone(rows int, err error) error {
+	if err == nil && rows == 0 {
+		return ErrExpired
+	}
+	return err
+}
+
+// Hold keeps other calls from moving the flow until tx ends.
+func (f Flow) Hold(ctx context.Context, tx *store.Tx) error {
+	return expiredIfNone(tx.Flow.Update().Where(f.unchanged(tx)).AddTries(0).Save(ctx))
+}
+
+// CountTry uses up one of the step's tries.
+func (f Flow) CountTry(ctx context.Context, tx *store.Tx) error {
+	return expiredIfNone(tx.Flow.Update().Where(f.unchanged(tx), flow.TriesLT(maxTries)).AddTries(1).Save(ctx))
+}
+
+// Move takes the flow to its next step, with a new token and fresh tries. The
+// codes and links of the step that is over end.
+func (f Flow) Move(ctx context.Context, tx *store.Tx, next Next) (Flow, error) {
+	update := tx.Flow.Update().Where(f.unchanged(tx))
+	f.Next = next
+	state, err := f.renew(tx)
+	if err != nil {
+		return f, err
+	}
+	err = expiredIfNone(update.SetTokenHash(f.tokenHash).SetState(state).SetTries(0).SetExpiresAt(f.ExpiresAt).Save(ctx))
+	if err != nil {
+		return f, err
+	}
+	_, err = tx.Challenge.Delete().Where(challenge.FlowID(f.ID)).Exec(ctx)
+	return f, err
+}
+
+// Spend ends the flow.
+func (f Flow) Spend(ctx context.Context, tx *store.Tx) error {
+	return expiredIfNone(tx.Flow.Delete().Where(f.unchanged(tx)).Exec(ctx))
+}
+
+// EndAll ends a person's flows, and with them every pending code and link.
+func EndAll(ctx context.Context, tx *store.Tx, identityID uuid.UUID, except ...uuid.UUID) error {
+	_, err := tx.Flow.Delete().Where(flow.IdentityID(identityID), flow.IDNotIn(except...)).Exec(ctx)
+	return err
+}
+
+// Sweep deletes up to limit expired flows, and returns how many.
+func Sweep(ctx context.Context, tx *store.Tx, limit int) (int, error) {
+	ids, err := tx.Flow.Query().Where(flow.ExpiresAtLTE(tx.Now)).Limit(limit).IDs(ctx)
+	if err != nil {
+		return 0, err
+	}
+	return tx.Flow.Delete().Where(flow.IDIn(ids...)).Exec(ctx)
+}

@@ -1,0 +1,179 @@
+// Package identities keeps people: their profiles, the names that find them and
+// the strategies that prove them.
+package identities
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/authstrategy"
+	"github.com/selfsame-id/selfsame/ent/identifier"
+	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/ent/predicate"
+	"github.com/selfsame-id/selfsame/ent/profile"
+	"github.com/selfsame-id/selfsame/internal/activation"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// Refusals about an account as a whole.
+var (
+	ErrNotFound = fault.New(fault.NotFound, "There is no such user.")
+	ErrDisabled = fault.New(fault.AccountDisabled, "This account is disabled.")
+	ErrTaken    = fault.New(fault.IdentifierTaken, "An account already uses that. Sign in to it instead.")
+)
+
+// Person is an identity with all that is needed to sign it in or change it.
+// Methods that take a transaction keep it in step with the store.
+type Person struct {
+	*ent.Identity
+	Profile     *ent.Profile
+	Identifiers []*ent.Identifier
+	Strategies  []*ent.AuthStrategy
+}
+
+// Load reads a person. For an id that nobody has it runs the same queries and
+// returns an empty Person, so that both take about as long.
+func Load(ctx context.Context, db *ent.Client, id uuid.UUID) (*Person, error) {
+	return load(ctx, db, id)
+}
+
+// Lock reads a person and holds off other changes to them until tx ends. Every
+// transaction that changes a person begins with it.
+func Lock(ctx context.Context, tx *store.Tx, id uuid.UUID) (*Person, error) {
+	person, err := load(ctx, tx.Client, id, tx.ForUpdate)
+	if err == nil && !person.Exists() {
+		return nil, ErrNotFound
+	}
+	return person, err
+}
+
+func load(ctx context.Context, db *ent.Client, id uuid.UUID, lock ...predicate.Identity) (*Person, error) {
+	found, err := db.Identity.Query().Where(identity.ID(id)).Where(lock...).All(ctx)
+	if err != nil {
+		return nil, err
+	}
+	person := &Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}}
+	profiles, profileErr := db.Profile.Query().Where(profile.IdentityID(id)).All(ctx)
+	if profileErr != nil {
+		return nil, profileErr
+	}
+	if len(found) > 0 {
+		person.Identity = found[0]
+	}
+	if len(profiles) > 0 {
+		person.Profile = profiles[0]
+	}
+	var identifierErr, strategyErr error
+	person.Identifiers, identifierErr = db.Identifier.Query().Where(identifier.IdentityID(id)).
+		Order(identifier.ByCreatedAt(), identifier.ByID()).All(ctx)
+	person.Strategies, strategyErr = strategyRows(ctx, db, id)
+	return person, errors.Join(identifierErr, strategyErr)
+}
+
+func strategyRows(ctx context.Context, db *ent.Client, id uuid.UUID) ([]*ent.AuthStrategy, error) {
+	return db.AuthStrategy.Query().Where(authstrategy.IdentityID(id)).
+		Order(authstrategy.ByCreatedAt(), authstrategy.ByID()).All(ctx)
+}
+
+// Create makes an active person whose email is verified.
+func Create(ctx context.Context, tx *store.Tx, email string, details ProfileChange) (*Person, error) {
+	row, err := tx.Identity.Create().SetCreatedAt(tx.Now).SetEnabledAt(tx.Now).SetStage(identity.StageActivated).
+		SetIdentifierHash(tx.Keys.Hash("identifier", email)).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	create := tx.Profile.Create().SetIdentityID(row.ID).SetEmail(email).SetEmailVerifiedAt(tx.Now).SetUpdatedAt(tx.Now)
+	if err := details.apply(create.Mutation()); err != nil {
+		return nil, err
+	}
+	created, err := create.Save(ctx)
+	return &Person{Identity: row, Profile: created}, takenIfDuplicate(err)
+}
+
+func takenIfDuplicate(err error) error {
+	if store.IsDuplicate(err) {
+		return ErrTaken
+	}
+	return err
+}
+
+// Exists is false for the Person that Load returns for nobody.
+func (p *Person) Exists() bool { return p.ID != uuid.Nil }
+
+// Status computes the status of an identity.
+func Status(row *ent.Identity, now time.Time) activation.UserStatus {
+	return activation.Account{
+		Activation: activation.Activation{
+			Administrative: activation.Status(row.AdministrativeStatus), ValidFrom: row.ValidFrom, ValidTo: row.ValidTo,
+		},
+		Stage:             activation.Stage(row.Stage),
+		Anonymized:        row.AnonymizedAt != nil,
+		PasswordReset:     row.PasswordResetAt != nil,
+		RecoveringUntil:   row.RecoveringUntil,
+		LockedUntil:       row.LockoutExpiresAt,
+		PasswordExpiresAt: row.PasswordExpiredAt,
+	}.Status(now)
+}
+
+// ForMethods is the part of the person that methods and mail may see.
+func (p *Person) ForMethods() method.Person {
+	person := method.Person{ID: p.ID, Email: p.Profile.Email, Name: p.Profile.FullName}
+	for _, row := range p.Identifiers {
+		if row.Type == identifier.TypeLoginID {
+			person.LoginIDs = append(person.LoginIDs, row.Subject)
+		}
+	}
+	return person
+}
+
+// update changes the identity's own row.
+func (p *Person) update(ctx context.Context, change *ent.IdentityUpdateOne) error {
+	row, err := change.Save(ctx)
+	if err == nil {
+		p.Identity = row
+	}
+	return err
+}
+
+// SignedIn records a completed sign-in.
+func (p *Person) SignedIn(ctx context.Context, tx *store.Tx, methods []string) error {
+	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetLastLoginAt(tx.Now).SetLastLoginMethods(methods))
+}
+
+// LockedOut shows in the status that strangers' password guesses are stopped.
+func (p *Person) LockedOut(ctx context.Context, tx *store.Tx, until time.Time) error {
+	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetLockoutExpiresAt(until))
+}
+
+// Recovering shows in the status that a recovery is past its mailed code.
+func (p *Person) Recovering(ctx context.Context, tx *store.Tx, until time.Time) error {
+	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetRecoveringUntil(until))
+}
+
+// Recovered ends a recovery and any lockout. Browsers that were known are known
+// no longer, since one of them may be an intruder's.
+func (p *Person) Recovered(ctx context.Context, tx *store.Tx) error {
+	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).
+		ClearRecoveringUntil().ClearLockoutExpiresAt().ClearPasswordResetAt().AddBrowserEpoch(1))
+}
+
+// ProvedMailbox marks the profile's email as verified.
+func (p *Person) ProvedMailbox(ctx context.Context, tx *store.Tx) error {
+	if p.Profile.EmailVerifiedAt != nil {
+		return nil
+	}
+	p.Profile.EmailVerifiedAt = &tx.Now
+	err := tx.Identifier.Update().
+		Where(identifier.IdentityID(p.ID), identifier.Subject(p.Profile.Email), identifier.TypeEQ(identifier.TypeLoginID), identifier.Pending(false)).
+		SetVerifiedAt(tx.Now).Exec(ctx)
+	if err != nil {
+		return err
+	}
+	return tx.Profile.UpdateOneID(p.Profile.ID).SetEmailVerifiedAt(tx.Now).Exec(ctx)
+}

@@ -1,0 +1,176 @@
+package identities
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/authstrategy"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+const maxStrategies = 30
+
+var errNoStrategy = fault.New(fault.NotFound, "You have no such sign-in method.")
+
+// Strategy is an AuthStrategy as the APIs show it.
+type Strategy struct {
+	ID                      uuid.UUID
+	Type                    method.Type
+	Order                   int
+	Name, Kind, Destination *string
+	CreatedAt, UpdatedAt    time.Time
+	LastUsedAt              *time.Time
+}
+
+// ListStrategies returns a person's strategies, oldest first.
+func (p *Person) ListStrategies(registry *method.Registry) []*Strategy {
+	list := []*Strategy{}
+	for _, row := range p.Strategies {
+		destination := row.Destination
+		if m, err := registry.Get(method.Type(row.Type)); err == nil && m.Spec().Channel == method.Mailbox {
+			destination = p.Profile.Email
+		}
+		list = append(list, &Strategy{
+			ID: row.ID, Type: method.Type(row.Type), Order: row.Order,
+			Name: row.Name, Kind: unlessEmpty(row.Kind), Destination: unlessEmpty(destination),
+			CreatedAt: row.CreatedAt, UpdatedAt: row.UpdatedAt, LastUsedAt: row.LastUsedAt,
+		})
+	}
+	return list
+}
+
+func unlessEmpty(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+// WaysIn names each method that the person has.
+func (p *Person) WaysIn() []string {
+	var ways []string
+	for _, row := range p.Strategies {
+		if !slices.Contains(ways, row.Type) {
+			ways = append(ways, row.Type)
+		}
+	}
+	return ways
+}
+
+// StrategiesOf returns those of one method that serve a step.
+func (p *Person) StrategiesOf(t method.Type, step int) []*ent.AuthStrategy {
+	return slices.DeleteFunc(slices.Clone(p.Strategies), func(row *ent.AuthStrategy) bool {
+		return row.Type != string(t) || row.Order != step
+	})
+}
+
+// Strategy returns one of the person's own.
+func (p *Person) Strategy(id uuid.UUID) (*ent.AuthStrategy, error) {
+	for _, row := range p.Strategies {
+		if row.ID == id {
+			return row, nil
+		}
+	}
+	return nil, errNoStrategy
+}
+
+// Twin returns the strategy that s would replace, or nil.
+func (p *Person) Twin(s method.Strategy) *ent.AuthStrategy {
+	for _, row := range p.StrategiesOf(s.Type, s.Order) {
+		if row.Kind == s.Kind {
+			return row
+		}
+	}
+	return nil
+}
+
+// PutStrategies stores each strategy in place of its twin, or as a new one.
+func (p *Person) PutStrategies(ctx context.Context, tx *store.Tx, strategies ...method.Strategy) error {
+	for _, s := range strategies {
+		if err := p.putStrategy(ctx, tx, s); err != nil {
+			return err
+		}
+	}
+	if err := p.reloadStrategies(ctx, tx); err != nil {
+		return err
+	}
+	if len(p.Strategies) > maxStrategies {
+		return fault.New(fault.LimitReached, "An account holds at most 30 sign-in methods. Remove one first.")
+	}
+	return nil
+}
+
+func (p *Person) putStrategy(ctx context.Context, tx *store.Tx, s method.Strategy) error {
+	if s.Type == method.Password {
+		err := p.update(ctx, tx.Identity.UpdateOneID(p.ID).
+			SetPasswordChangedAt(tx.Now).ClearPasswordExpiredAt().ClearPasswordResetAt().ClearLockoutExpiresAt())
+		if err != nil {
+			return err
+		}
+	}
+	if twin := p.Twin(s); twin != nil {
+		return tx.AuthStrategy.UpdateOneID(twin.ID).SetState(s.State).AddVersion(1).SetUpdatedAt(tx.Now).Exec(ctx)
+	}
+	return tx.AuthStrategy.Create().SetIdentityID(p.ID).SetType(string(s.Type)).SetOrder(s.Order).
+		SetKind(s.Kind).SetState(s.State).SetCreatedAt(tx.Now).SetUpdatedAt(tx.Now).Exec(ctx)
+}
+
+// ChangeStrategy renames a strategy and moves it to a step.
+func (p *Person) ChangeStrategy(ctx context.Context, tx *store.Tx, row *ent.AuthStrategy, name Edit, order int) error {
+	update := tx.AuthStrategy.UpdateOneID(row.ID).SetUpdatedAt(tx.Now)
+	if order != row.Order {
+		if p.Twin(method.Strategy{Type: method.Type(row.Type), Order: order, Kind: row.Kind}) != nil {
+			return fault.Invalid("order", "You already have %s for step %d.", row.Type, order)
+		}
+		update.SetOrder(order).AddVersion(1)
+	}
+	switch {
+	case name.Value != nil:
+		clean, err := CleanName("name", *name.Value)
+		if err != nil {
+			return err
+		}
+		update.SetName(clean)
+	case name.Set:
+		update.ClearName()
+	}
+	if err := update.Exec(ctx); err != nil {
+		return err
+	}
+	return p.reloadStrategies(ctx, tx)
+}
+
+// RemoveStrategy deletes a strategy.
+func (p *Person) RemoveStrategy(ctx context.Context, tx *store.Tx, row *ent.AuthStrategy) error {
+	if err := tx.AuthStrategy.DeleteOneID(row.ID).Exec(ctx); err != nil {
+		return err
+	}
+	return p.reloadStrategies(ctx, tx)
+}
+
+// UseStrategy records a proof that was checked before tx began. It fails if the
+// strategy has been replaced or removed since.
+func (p *Person) UseStrategy(ctx context.Context, tx *store.Tx, result method.Result) error {
+	update := tx.AuthStrategy.Update().SetLastUsedAt(tx.Now).Where(
+		authstrategy.ID(result.Strategy.ID), authstrategy.IdentityID(p.ID), authstrategy.Version(result.Strategy.Version),
+	)
+	if result.State != "" {
+		update.SetState(result.State)
+	}
+	used, err := update.Save(ctx)
+	if err == nil && used == 0 {
+		return method.ErrWrong
+	}
+	return err
+}
+
+func (p *Person) reloadStrategies(ctx context.Context, tx *store.Tx) (err error) {
+	p.Strategies, err = strategyRows(ctx, tx.Client, p.ID)
+	return err
+}

@@ -1,0 +1,141 @@
+package limits
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent/counter"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+const (
+	day            = 24 * time.Hour
+	wrongCodesADay = 20
+)
+
+var errTooManyCodes = fault.New(fault.RateLimited, "Too many wrong codes. Try again later, or another way.")
+
+// Guess is one proof about to be compared.
+type Guess struct {
+	Guard  method.Guard
+	Method method.Type
+	// IdentityID is zero where nobody has the name that NameHash stands for.
+	IdentityID uuid.UUID
+	NameHash   []byte
+	Audience   Audience
+
+	flow *flows.Flow
+}
+
+// In returns a guess made within a flow.
+func In(f flows.Flow, guard method.Guard, t method.Type) Guess {
+	return Guess{Guard: guard, Method: t, IdentityID: f.IdentityID, NameHash: f.NameHash, Audience: audienceOf(f), flow: &f}
+}
+
+func (l *Limiter) guessKey(g Guess) string {
+	subject := string(g.NameHash)
+	if g.IdentityID != uuid.Nil {
+		subject = g.IdentityID.String()
+	}
+	return l.key("guess", string(g.Method), string(g.Audience), subject)
+}
+
+// tally is one way of counting a guess.
+type tally interface {
+	// count refuses the guess, or counts it as wrong in advance.
+	count(context.Context, *store.Tx) error
+	right(context.Context, *store.Tx) error
+	// void takes back a guess that was never compared.
+	void(context.Context, *store.Tx) error
+	wrong(context.Context) error
+}
+
+// Try counts a guess and commits that, so that no race or crash gives a free
+// one. Then it runs compare, and if that succeeds it runs then in a transaction.
+func (l *Limiter) Try(ctx context.Context, g Guess, compare func() error, then func(*store.Tx) error) error {
+	switch g.Guard {
+	case method.Tries:
+		return l.try(ctx, codeTally{key: l.guessKey(g), flow: g.flow}, compare, then)
+	case method.Lockout:
+		key := l.guessKey(g)
+		leave, err := l.gates.enter(ctx, key)
+		if err != nil {
+			return err
+		}
+		defer leave()
+		return l.try(ctx, &passwordTally{limiter: l, guess: g, key: key}, compare, then)
+	}
+	if err := compare(); err != nil {
+		return err
+	}
+	return l.store.InTx(ctx, then)
+}
+
+func (l *Limiter) try(ctx context.Context, t tally, compare func() error, then func(*store.Tx) error) error {
+	if err := l.store.InTx(ctx, func(tx *store.Tx) error { return t.count(ctx, tx) }); err != nil {
+		return err
+	}
+	err := compare()
+	if err == nil {
+		err = l.store.InTx(ctx, func(tx *store.Tx) error {
+			if err := then(tx); err != nil {
+				return err
+			}
+			return t.right(ctx, tx)
+		})
+	}
+	if err == nil {
+		return nil
+	}
+	// The books are settled even if the caller has hung up.
+	settling := context.WithoutCancel(ctx)
+	if fault.Has(err, fault.InvalidCredentials) {
+		return errors.Join(err, t.wrong(settling))
+	}
+	return errors.Join(err, l.store.InTx(settling, func(tx *store.Tx) error { return t.void(settling, tx) }))
+}
+
+// TryCode is Try for a code that the flow issued under name.
+func (l *Limiter) TryCode(ctx context.Context, f flows.Flow, name method.Type, code secret.Plain, then func(*store.Tx) error) error {
+	challenges, err := f.Challenges(ctx, l.store, name)
+	if err != nil {
+		return err
+	}
+	return l.Try(ctx, In(f, method.Tries, name), func() error {
+		if !challenges.Has(method.CodeProof{Code: code}.Typed()) {
+			return method.ErrWrong
+		}
+		return nil
+	}, then)
+}
+
+// codeTally allows a few tries in a flow, and a few more in a day.
+type codeTally struct {
+	key  string
+	flow *flows.Flow
+}
+
+func (t codeTally) count(ctx context.Context, tx *store.Tx) error {
+	if err := t.flow.CountTry(ctx, tx); err != nil {
+		return err
+	}
+	return countUpTo(ctx, tx, t.key, wrongCodesADay, day, errTooManyCodes)
+}
+
+func (t codeTally) right(ctx context.Context, tx *store.Tx) error { return t.void(ctx, tx) }
+
+func (t codeTally) void(ctx context.Context, tx *store.Tx) error {
+	if err := tx.Serialize(ctx, t.key); err != nil {
+		return err
+	}
+	return tx.Counter.Update().Where(counter.ID(t.key), counter.CountGT(0)).AddCount(-1).Exec(ctx)
+}
+
+func (codeTally) wrong(context.Context) error { return nil }

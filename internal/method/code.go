@@ -1,0 +1,38 @@
+package method
+
+import (
+	"context"
+	"strings"
+
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// CodeProof is the body of every method whose proof is a typed code.
+type CodeProof struct {
+	Code secret.Plain `json:"code" doc:"The code. Spaces and dashes are ignored."`
+}
+
+// Typed returns the code without the spaces and dashes that people add.
+func (p CodeProof) Typed() secret.Plain {
+	return secret.Plain(strings.ReplaceAll(strings.Join(strings.Fields(p.Code.Reveal()), ""), "-", ""))
+}
+
+// Answered is the result of a proof that consists in returning what was sent.
+func (a Attempt) Answered(answer secret.Plain) (Result, error) {
+	if !a.Challenges.Has(answer) || len(a.Strategies) == 0 {
+		return Result{}, ErrWrong
+	}
+	return Result{Strategy: a.Strategies[0]}, nil
+}
+
+// LinkTo puts token in the fragment, which reaches no server's log and no Referer.
+func LinkTo(page string, token secret.Plain) secret.Plain {
+	return secret.Plain(page + "#token=" + token.Reveal())
+}
+
+// ByMail is the Send of a challenge that message carries.
+func ByMail(mailer *mail.Mailer, message mail.Message) func(context.Context, *store.Tx) error {
+	return func(ctx context.Context, tx *store.Tx) error { return mailer.Send(ctx, tx, message) }
+}

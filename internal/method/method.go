@@ -1,0 +1,184 @@
+// Package method is the contract between sign-in and the ways of proving who
+// one is. A method checks one kind of proof and nothing else: its callers count
+// tries, keep challenges, order the steps and make sessions.
+package method
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// Type names a method as routes spell it.
+type Type string
+
+// The methods that rules outside their own packages speak of.
+const (
+	Password Type = "password"
+	EmailOTP Type = "email-otp"
+)
+
+// Channel is what a proof shows control of. Two proofs over one channel are one factor.
+type Channel string
+
+// Mailbox is the channel of everything sent to the profile's email.
+const Mailbox Channel = "mailbox"
+
+// Guard says how guessing is held back.
+type Guard int
+
+// The guards.
+const (
+	// Unguessable proofs are too long to guess, and are not counted.
+	Unguessable Guard = iota
+	// Tries limits wrong proofs within a flow, and in a day.
+	Tries
+	// Lockout stops guesses for a time that grows.
+	Lockout
+)
+
+// CodeLifetime is how long a code that was sent can be used.
+const CodeLifetime = 10 * time.Minute
+
+// ErrWrong is the one answer to a proof that does not hold, whatever the reason.
+var ErrWrong = fault.New(fault.InvalidCredentials, "That is not right. Check it and try again.")
+
+// Spec describes a method.
+type Spec struct {
+	Type Type
+	// Summary is a few words for the API reference.
+	Summary string
+	// AMR is the method's value from RFC 8176.
+	AMR     string
+	Channel Channel
+	// Steps are those that a strategy may serve. The first is the default.
+	Steps []int
+	Guard Guard
+	// StandIn is used in re-authentication, by a method that cannot be tied to a session.
+	StandIn Type
+	// Proof, Preparation and Enrollment are zero values of the bodies that
+	// Verify, Prepare and Enroll decode, for the API reference. Nil is no fields.
+	Proof, Preparation, Enrollment any
+}
+
+// Method checks proofs.
+type Method interface {
+	Spec() Spec
+	// Verify returns ErrWrong unless the proof holds for one of the attempt's
+	// strategies. With none it does the same work, and fails.
+	Verify(context.Context, Attempt) (Result, error)
+}
+
+// Preparer is a method whose proof answers something that we send or show first.
+type Preparer interface {
+	Prepare(context.Context, Preparation) (Challenge, error)
+}
+
+// Enroller is a method that a person can choose.
+type Enroller interface {
+	Enroll(context.Context, Enrollment) (Strategy, error)
+}
+
+// Link is a method whose proof finds its own flow, in whichever browser opens it.
+type Link interface {
+	Method
+	Token(proof json.RawMessage) (secret.Plain, error)
+}
+
+// Person is what a method may know of someone. It is zero for an unknown name.
+type Person struct {
+	ID          uuid.UUID
+	Email, Name string
+	LoginIDs    []string
+}
+
+// Recipient addresses mail to the person. For nobody it makes a decoy.
+func (p Person) Recipient() mail.Recipient {
+	return mail.Recipient{ID: p.ID, Address: p.Email, Name: p.Name}
+}
+
+// Purpose is why a challenge is wanted.
+type Purpose int
+
+// The purposes.
+const (
+	SigningIn Purpose = iota
+	Reauthenticating
+)
+
+// Preparation asks for a challenge.
+type Preparation struct {
+	Body       json.RawMessage
+	Purpose    Purpose
+	Person     Person
+	Strategies []*ent.AuthStrategy
+}
+
+// Challenge is something to be answered.
+type Challenge struct {
+	// Secret is the code or token to come back. Only its keyed hash is kept.
+	Secret secret.Plain
+	// Link says that Secret alone finds the flow.
+	Link     bool
+	Lifetime time.Duration
+	// Send queues the message that carries Secret.
+	Send func(context.Context, *store.Tx) error
+}
+
+// Challenges are those of one flow and method that can still be answered.
+type Challenges interface {
+	Has(secret.Plain) bool
+}
+
+// Attempt is a proof, and what it may be checked against.
+type Attempt struct {
+	Proof      json.RawMessage
+	Person     Person
+	Strategies []*ent.AuthStrategy
+	Challenges Challenges
+}
+
+// Result is a proof that held.
+type Result struct {
+	Strategy *ent.AuthStrategy
+	// State, unless empty, replaces the strategy's.
+	State string
+}
+
+// Enrollment asks for a new strategy.
+type Enrollment struct {
+	Body   json.RawMessage
+	Person Person
+}
+
+// Strategy is what to store for an enrollment. The registry sets Type and Order.
+type Strategy struct {
+	Type        Type
+	Order       int
+	Kind, State string
+}
+
+// Decode reads a method's body.
+func Decode[T any](body json.RawMessage) (T, error) {
+	var value T
+	if len(body) == 0 {
+		return value, nil
+	}
+	err := json.Unmarshal(body, &value)
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return value, fault.Invalid(mismatch.Field, "%s has the wrong type.", mismatch.Field)
+	}
+	if err != nil {
+		return value, fault.New(fault.InvalidInput, "The proof is not valid JSON.")
+	}
+	return value, nil
+}

@@ -1,0 +1,211 @@
+package sessions
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/session"
+	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// Refusals of a caller.
+var (
+	ErrNoSession = fault.New(fault.Unauthenticated, "Sign in first.")
+	ErrEnded     = fault.New(fault.Unauthenticated, "The session has ended. Sign in again.")
+	ErrNotRecent = fault.New(fault.ReauthenticationRequired, "access token is not issued recently")
+
+	errBadToken     = fault.New(fault.Unauthenticated, "The token is not valid.")
+	errExpiredToken = fault.New(fault.Unauthenticated, "The access token has expired. Refresh it.")
+)
+
+// cookieOverlap is how long a cookie outlives the re-authentication that
+// replaced it, for the sake of requests already under way.
+const cookieOverlap = time.Minute
+
+// Credential is what a request carries. The token wins where it has both.
+type Credential struct{ AccessToken, Cookie secret.Plain }
+
+// Caller is the person behind a request, and their session.
+type Caller struct {
+	User     *identities.User
+	Session  *Session
+	ByCookie bool
+}
+
+// RequireRecent refuses a caller whose last proof is too old for a security-critical change.
+func (c *Caller) RequireRecent(now time.Time) error {
+	if until := c.Session.RecentAuthUntil; until != nil && now.After(*until) {
+		return ErrNotRecent
+	}
+	return nil
+}
+
+// claim is what a genuine credential says, before the store is asked.
+type claim struct {
+	sessionID uuid.UUID
+	// authTime, in seconds, tells a credential from before a re-authentication.
+	authTime int64
+	// amr and expiresAt come only with a token.
+	amr       []string
+	expiresAt time.Time
+}
+
+func (m *Manager) read(credential Credential) (claim, error) {
+	if credential.AccessToken != "" {
+		access, err := m.tokens.Parse(credential.AccessToken)
+		if err != nil {
+			return claim{}, errBadToken
+		}
+		return claim{sessionID: access.SessionID, authTime: access.AuthTime.Unix(), amr: access.AMR, expiresAt: access.ExpiresAt}, nil
+	}
+	id, authTime, ok := m.openHandle(cookiePurpose, credential.Cookie)
+	if !ok {
+		return claim{}, ErrNoSession
+	}
+	return claim{sessionID: id, authTime: authTime}, nil
+}
+
+// Authenticate finds the caller with one statement, and now and then records
+// the activity with a second.
+func (m *Manager) Authenticate(ctx context.Context, credential Credential) (*Caller, error) {
+	c, err := m.read(credential)
+	if err != nil {
+		return nil, err
+	}
+	now, byCookie := m.store.Now(), credential.AccessToken == ""
+	if !byCookie && !now.Before(c.expiresAt) {
+		return nil, errExpiredToken
+	}
+	found, err := m.find(ctx, c.sessionID, now)
+	if err != nil {
+		return nil, err
+	}
+	row := &found.session
+	// A re-authentication does nothing for credentials from before it, which may have been stolen.
+	if c.authTime != row.AuthenticatedAt.Unix() {
+		if byCookie && now.Sub(row.AuthenticatedAt) > cookieOverlap {
+			return nil, ErrEnded
+		}
+		row.AuthenticatedAt, row.Amr = time.Unix(c.authTime, 0).UTC(), strings.Join(c.amr, " ")
+	}
+	m.touch(ctx, row, now)
+	caller := &Caller{User: found.user, Session: m.view(row), ByCookie: byCookie}
+	caller.Session.IsCurrent = true
+	return caller, nil
+}
+
+func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
+	due := now.Add(-min(time.Minute, m.settings.InactivityTimeout/10))
+	if row.LastActiveAt.After(due) {
+		return
+	}
+	err := m.store.InTx(ctx, func(tx *store.Tx) error {
+		return tx.Session.Update().Where(session.ID(row.ID), session.LastActiveAtLTE(due)).SetLastActiveAt(now).Exec(ctx)
+	})
+	if err != nil {
+		// A store that cannot write can still say who is calling.
+		m.log.WarnContext(ctx, "cannot record a session's activity", "error", err)
+		return
+	}
+	row.LastActiveAt = now
+}
+
+const lookupQuery = `
+SELECT s.client_id, s.identifier_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
+       s.refresh_generation, s.rotations, s.ip_address, s.description,
+       i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
+       i.lockout_expires_at, i.recovering_until, i.password_expired_at, i.password_reset_at,
+       p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
+       p.avatar_url, p.time_zone, p.locale, p.reference, p.metadata
+FROM sessions s
+JOIN identities i ON i.id = s.identity_id
+JOIN profiles p ON p.identity_id = s.identity_id
+WHERE s.id = $1`
+
+// live is a session that has not expired, of an account that may be used.
+type live struct {
+	session ent.Session
+	user    *identities.User
+	// rotations is left as JSON, since only a refresh reads it.
+	rotations []byte
+}
+
+func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live, error) {
+	found := &live{session: ent.Session{ID: id}}
+	s, i, p := &found.session, &ent.Identity{}, &ent.Profile{}
+	err := m.lookup.Scan(ctx, []any{
+		&s.ClientID, &s.IdentifierID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
+		&s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
+		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
+		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordExpiredAt, &i.PasswordResetAt,
+		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,
+		&p.AvatarURL, &p.TimeZone, &p.Locale, &p.Reference, &p.Metadata,
+	}, id)
+	if errors.Is(err, sql.ErrNoRows) || (err == nil && !now.Before(m.expiry(s))) {
+		return nil, ErrEnded
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.IdentityID, found.user = i.ID, identities.NewUser(i, p, now)
+	if found.user.IsDisabled() {
+		return nil, identities.ErrDisabled
+	}
+	return found, nil
+}
+
+// Hold locks the caller's account for a change, and makes sure that their
+// session has not ended since the request began.
+func Hold(ctx context.Context, tx *store.Tx, caller *Caller) (*identities.Person, error) {
+	person, err := identities.Lock(ctx, tx, caller.User.ID)
+	if err != nil {
+		return nil, err
+	}
+	alive, err := tx.Session.Query().Where(session.ID(caller.Session.ID)).Exist(ctx)
+	if err == nil && !alive {
+		return nil, ErrEnded
+	}
+	return person, err
+}
+
+// SignOut ends the session of a credential, even an expired one. It succeeds
+// where there is nothing left to end.
+func (m *Manager) SignOut(ctx context.Context, credential Credential) error {
+	c, err := m.read(credential)
+	if errors.Is(err, ErrNoSession) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return m.end(ctx, c.sessionID, audit.Event{Type: audit.SessionEnded, Details: audit.Details{"sessionId": c.sessionID}})
+}
+
+// end ends a session that may be gone already, and records event if it was not.
+func (m *Manager) end(ctx context.Context, id uuid.UUID, event audit.Event) error {
+	return m.store.InTx(ctx, func(tx *store.Tx) error {
+		row, err := tx.Session.Get(ctx, id)
+		if err != nil {
+			return ent.MaskNotFound(err)
+		}
+		person, err := identities.Lock(ctx, tx, row.IdentityID)
+		if err != nil {
+			return err
+		}
+		if ended, err := End(ctx, tx, person.ID, id); err != nil || !ended {
+			return err
+		}
+		event.SessionID = &id
+		return m.audit.Record(ctx, tx, person, event)
+	})
+}

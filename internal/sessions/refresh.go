@@ -1,0 +1,92 @@
+package sessions
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/session"
+	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// keptRotations is how many tokens back a repeat can be forgiven.
+const keptRotations = 8
+
+var errLostRace = errors.New("another call rotated the token first")
+
+// Refresh trades a refresh token for its successor and a new access token.
+func (m *Manager) Refresh(ctx context.Context, refreshToken secret.Plain) (*identities.User, Credentials, error) {
+	id, generation, ok := m.openHandle(refreshPurpose, refreshToken)
+	if !ok {
+		return nil, Credentials{}, errBadToken
+	}
+	for {
+		now := m.store.Now()
+		found, err := m.find(ctx, id, now)
+		if err != nil {
+			return nil, Credentials{}, err
+		}
+		if found.rotations != nil {
+			if err := json.Unmarshal(found.rotations, &found.session.Rotations); err != nil {
+				return nil, Credentials{}, err
+			}
+		}
+		err = m.use(ctx, &found.session, generation, now)
+		if errors.Is(err, errLostRace) {
+			continue // The token is now a repeat, which cannot lose again.
+		}
+		if err != nil {
+			return nil, Credentials{}, err
+		}
+		credentials, err := m.Tokens(&found.session, now)
+		return found.user, credentials, err
+	}
+}
+
+// use rotates the current token, lets a recent one pass, and for an old one
+// ends the session, since two parties must hold it.
+func (m *Manager) use(ctx context.Context, row *ent.Session, generation int64, now time.Time) error {
+	behind := row.RefreshGeneration - generation
+	switch {
+	case behind == 0:
+		return m.rotate(ctx, row, now)
+	case behind < 0: // The store was restored from before this token.
+		return errBadToken
+	case behind <= int64(len(row.Rotations)) && now.Sub(row.Rotations[behind-1]) < m.settings.RefreshGrace:
+		return nil
+	}
+	err := m.end(ctx, row.ID, audit.Event{
+		Type: audit.SessionRevoked, Actor: audit.System,
+		Details: audit.Details{"sessionId": row.ID, "reason": "refresh token reused"},
+		Notice:  mail.Message{Template: mail.RefreshTokenReused},
+	})
+	if err != nil {
+		return err
+	}
+	return ErrEnded
+}
+
+func (m *Manager) rotate(ctx context.Context, row *ent.Session, now time.Time) error {
+	rotations := []time.Time{now}
+	for _, at := range row.Rotations {
+		if len(rotations) == keptRotations || now.Sub(at) >= m.settings.RefreshGrace {
+			break
+		}
+		rotations = append(rotations, at)
+	}
+	rotated, err := store.Returning(ctx, m.store, func(tx *store.Tx) (int, error) {
+		return tx.Session.Update().Where(session.ID(row.ID), session.RefreshGeneration(row.RefreshGeneration)).
+			AddRefreshGeneration(1).SetRotations(rotations).SetLastActiveAt(now).Save(ctx)
+	})
+	if err == nil && rotated == 0 {
+		return errLostRace
+	}
+	row.RefreshGeneration++
+	return err
+}

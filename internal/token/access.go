@@ -1,0 +1,114 @@
+package token
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+const (
+	// accessType, from RFC 9068, keeps other tokens that we sign from passing as access tokens.
+	accessType = "at+jwt"
+	// backdating lets a verifier whose clock is behind accept a new token.
+	backdating = time.Minute
+)
+
+// ErrInvalid means that a token is not an access token of ours.
+var ErrInvalid = errors.New("invalid access token")
+
+// Access is what an access token says.
+type Access struct {
+	Subject   string
+	SessionID uuid.UUID
+	ClientID  string
+	// AuthTime is in whole seconds.
+	AuthTime  time.Time
+	AMR       []string
+	ExpiresAt time.Time
+}
+
+type claims struct {
+	jwt.RegisteredClaims
+	// Audience hides the embedded field, which would be written as a list.
+	Audience  string    `json:"aud"`
+	ClientID  string    `json:"client_id"`
+	SessionID uuid.UUID `json:"sid"`
+	AuthTime  int64     `json:"auth_time"`
+	AMR       []string  `json:"amr"`
+}
+
+// Issuer signs and verifies access tokens.
+type Issuer struct {
+	store    *store.Store
+	url      string
+	lifetime time.Duration
+	parser   *jwt.Parser
+	keys     atomic.Pointer[keySet]
+}
+
+// NewIssuer loads the signing keys, and makes the first in a new store. Its
+// owner calls Reload every ReloadInterval to learn of keys that other processes add.
+func NewIssuer(ctx context.Context, st *store.Store, url string, lifetime time.Duration) (*Issuer, error) {
+	if err := st.InTx(ctx, func(tx *store.Tx) error { return ensureKey(ctx, tx) }); err != nil {
+		return nil, err
+	}
+	parser := jwt.NewParser(jwt.WithValidMethods([]string{algorithm}), jwt.WithStrictDecoding(), jwt.WithoutClaimsValidation())
+	issuer := &Issuer{store: st, url: url, lifetime: lifetime, parser: parser}
+	return issuer, issuer.Reload(ctx)
+}
+
+// Lifetime is the longest that a token may last.
+func (i *Issuer) Lifetime() time.Duration { return i.lifetime }
+
+// Sign makes an access token.
+func (i *Issuer) Sign(access Access, now time.Time) (secret.Plain, error) {
+	signer := i.keys.Load().signer(now)
+	token := jwt.NewWithClaims(jwt.SigningMethodES256, claims{
+		RegisteredClaims: jwt.RegisteredClaims{
+			Issuer:    i.url,
+			Subject:   access.Subject,
+			ID:        rand.Text(),
+			IssuedAt:  jwt.NewNumericDate(now.Add(-backdating)),
+			ExpiresAt: jwt.NewNumericDate(access.ExpiresAt),
+		},
+		Audience:  access.ClientID,
+		ClientID:  access.ClientID,
+		SessionID: access.SessionID,
+		AuthTime:  access.AuthTime.Unix(),
+		AMR:       access.AMR,
+	})
+	token.Header["typ"], token.Header["kid"] = accessType, signer.id
+	signed, err := token.SignedString(signer.private)
+	return secret.Plain(signed), err
+}
+
+// Parse checks a token's signature, type and issuer. It leaves ExpiresAt to the
+// caller, since an expired token may still sign out.
+func (i *Issuer) Parse(raw secret.Plain) (Access, error) {
+	var c claims
+	_, err := i.parser.ParseWithClaims(raw.Reveal(), &c, i.publicKey)
+	if err != nil || c.Issuer != i.url || c.ExpiresAt == nil {
+		return Access{}, ErrInvalid
+	}
+	return Access{
+		Subject: c.Subject, SessionID: c.SessionID, ClientID: c.ClientID,
+		AuthTime: time.Unix(c.AuthTime, 0).UTC(), AMR: c.AMR, ExpiresAt: c.ExpiresAt.Time,
+	}, nil
+}
+
+func (i *Issuer) publicKey(token *jwt.Token) (any, error) {
+	for _, k := range i.keys.Load().keys {
+		if token.Header["kid"] == k.id && token.Header["typ"] == accessType {
+			return &k.private.PublicKey, nil
+		}
+	}
+	return nil, ErrInvalid
+}
