@@ -1,0 +1,99 @@
+package account
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/limits"
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// PasswordChange sets the password of one kind.
+type PasswordChange struct {
+	Kind string
+	New  secret.Plain
+	// Old, if given, stands in for a recent authentication.
+	Old *secret.Plain
+}
+
+func (c PasswordChange) body(password secret.Plain) json.RawMessage {
+	body, _ := json.Marshal(map[string]string{"kind": c.Kind, "password": password.Reveal()}) // Strings always encode.
+	return body
+}
+
+// ChangePassword sets a password, and ends the other sessions and every pending code.
+func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, change PasswordChange) (*identities.User, error) {
+	if change.Old == nil {
+		if err := caller.RequireRecent(s.Store.Now()); err != nil {
+			return nil, err
+		}
+	}
+	person, err := identities.Load(ctx, s.Store.Read, caller.User.ID)
+	if err != nil {
+		return nil, err
+	}
+	var proved *method.Result
+	if change.Old != nil {
+		if proved, err = s.checkOldPassword(ctx, person, change); err != nil {
+			return nil, blame(err, "oldPassword")
+		}
+	}
+	strategy, err := s.Methods.Enroll(ctx, person.ForMethods(), method.Choice{Type: method.Password, Body: change.body(change.New)})
+	if err != nil {
+		return nil, blame(err, "newPassword")
+	}
+	return s.change(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
+		if proved != nil {
+			if err := person.UseStrategy(ctx, tx, *proved); err != nil {
+				return audit.Event{}, blame(err, "oldPassword")
+			}
+		}
+		return audit.Event{
+			Type: audit.PasswordChanged, Details: audit.Details{"kind": strategy.Kind},
+			Notice: mail.Message{Template: mail.PasswordChanged},
+		}, replacePassword(ctx, tx, caller, person, strategy)
+	})
+}
+
+func (s *Service) checkOldPassword(ctx context.Context, person *identities.Person, change PasswordChange) (*method.Result, error) {
+	m, err := s.Methods.Get(method.Password)
+	if err != nil {
+		return nil, err
+	}
+	var result method.Result
+	guess := limits.Guess{Guard: m.Spec().Guard, Method: method.Password, IdentityID: person.ID, Audience: limits.SignedIn}
+	err = s.Limits.Try(ctx, guess, func() (err error) {
+		result, err = m.Verify(ctx, method.Attempt{Proof: change.body(*change.Old), Strategies: person.StrategiesOf(method.Password, 1)})
+		return err
+	}, func(*store.Tx) error { return nil })
+	return &result, err
+}
+
+func replacePassword(ctx context.Context, tx *store.Tx, caller *sessions.Caller, person *identities.Person, strategy method.Strategy) error {
+	if err := person.PutStrategies(ctx, tx, strategy); err != nil {
+		return err
+	}
+	if _, err := sessions.EndAll(ctx, tx, person.ID, caller.Session.ID); err != nil {
+		return err
+	}
+	if err := flows.EndAll(ctx, tx, person.ID); err != nil {
+		return err
+	}
+	return limits.Unlock(ctx, tx, person.ID)
+}
+
+// blame points a refusal of a password at the argument that held it.
+func blame(err error, argument string) error {
+	if refusal := fault.As(err); refusal != nil && (refusal.Field == "password" || refusal.Code == fault.InvalidCredentials) {
+		return refusal.At(argument)
+	}
+	return err
+}

@@ -1,0 +1,150 @@
+// Package app wires the service together. It is the one place that reads the
+// settings and lists the methods.
+package app
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/selfsame-id/selfsame/internal/account"
+	"github.com/selfsame-id/selfsame/internal/allowlist"
+	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/config"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/inbox"
+	"github.com/selfsame-id/selfsame/internal/limits"
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/outbox"
+	"github.com/selfsame-id/selfsame/internal/recovery"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/signin"
+	"github.com/selfsame-id/selfsame/internal/signup"
+	"github.com/selfsame-id/selfsame/internal/store"
+	"github.com/selfsame-id/selfsame/internal/token"
+)
+
+// Options are what the process, and not the operator, decides.
+type Options struct {
+	Log     *slog.Logger
+	Version string
+	// Clock and Observe are passed to the store, and may be nil.
+	Clock   func() time.Time
+	Observe func(statement string)
+}
+
+// App is one node of the service.
+type App struct {
+	Store  *store.Store
+	Tokens *token.Issuer
+
+	config   *config.Config
+	options  Options
+	outbox   *outbox.Outbox
+	inbox    *inbox.Inbox
+	sessions *sessions.Manager
+	signIn   *signin.Service
+	signUp   *signup.Service
+	recovery *recovery.Service
+	account  *account.Service
+	handler  http.Handler
+}
+
+// OpenStore opens and migrates the store that the settings name.
+func OpenStore(ctx context.Context, cfg *config.Config, options Options) (*store.Store, error) {
+	return store.Open(ctx, store.Options{
+		URL: cfg.Database.URL, DataDir: cfg.DataDir, Secret: cfg.Secret,
+		MaxConnections: cfg.Database.MaxConnections, Timeout: cfg.Database.Timeout,
+		Clock: options.Clock, Observe: options.Observe,
+	})
+}
+
+// NewMailer returns the mailer that the settings describe. Without a queue it can only SendNow.
+func NewMailer(cfg *config.Config, queue *outbox.Outbox, box *inbox.Inbox) (*mail.Mailer, error) {
+	options := mail.Options{
+		AppName: cfg.AppName, PublicURL: cfg.PublicURL, From: cfg.Mail.From, TemplatesDir: cfg.Mail.TemplatesDir,
+		Outbox: queue, Inbox: box,
+	}
+	if cfg.Mail.SMTPURL != "" {
+		var err error
+		if options.SMTP, err = mail.ParseSMTP(cfg.Mail.SMTPURL, cfg.Mail.AllowPlaintext); err != nil {
+			return nil, err
+		}
+	}
+	return mail.New(options)
+}
+
+// New opens the store and builds the service on it. cfg.PublicURL must be set.
+func New(ctx context.Context, cfg *config.Config, options Options) (*App, error) {
+	st, err := OpenStore(ctx, cfg, options)
+	if err != nil {
+		return nil, err
+	}
+	a := &App{Store: st, config: cfg, options: options}
+	if err := a.wire(ctx); err != nil {
+		return nil, errors.Join(err, st.Close())
+	}
+	return a, nil
+}
+
+func (a *App) wire(ctx context.Context) (err error) {
+	cfg, st := a.config, a.Store
+	if a.outbox, err = outbox.New(st, a.options.Log); err != nil {
+		return err
+	}
+	if cfg.Dev {
+		a.inbox = inbox.New(st)
+	}
+	mailer, err := NewMailer(cfg, a.outbox, a.inbox)
+	if err != nil {
+		return err
+	}
+	if a.Tokens, err = token.NewIssuer(ctx, st, cfg.PublicURL, cfg.Session.AccessTokenLifetime); err != nil {
+		return err
+	}
+	events := audit.New(mailer)
+	methods := a.methods(mailer)
+	limiter := limits.New(st, events, a.limitSettings())
+	a.sessions = sessions.New(st, a.Tokens, events, a.options.Log, a.sessionSettings())
+	a.signIn = &signin.Service{
+		Store: st, Methods: methods, Sessions: a.sessions, Limits: limiter,
+		Directory: &identities.Directory{Realms: []string{identities.DefaultRealm}},
+		Allowed: allowlist.List{
+			PublicURL: cfg.PublicURL, Origins: cfg.AllowedOrigins, ReturnURLs: cfg.AllowedReturnURLs, Localhost: cfg.Dev,
+		},
+	}
+	a.signUp = &signup.Service{Service: a.signIn, Mail: mailer, Audit: events}
+	a.recovery = &recovery.Service{
+		Service: a.signIn, Mail: mailer, Audit: events, LinkPage: cmp.Or(cfg.Links.Recovery, cfg.PublicURL+"/link/recovery"),
+	}
+	a.account = &account.Service{
+		Store: st, Methods: methods, Sessions: a.sessions, Limits: limiter, Audit: events, Options: a.offer(methods),
+	}
+	a.handler = a.routes()
+	a.outbox.Every("sweep", sweepInterval, a.Sweep)
+	a.outbox.Every("reload signing keys", token.ReloadInterval, a.Tokens.Reload)
+	return nil
+}
+
+func (a *App) sessionSettings() sessions.Settings {
+	settings := sessions.Settings{
+		InactivityTimeout: a.config.Session.InactivityTimeout,
+		RequireLoginAfter: a.config.Session.RequireLoginAfter,
+		RefreshGrace:      a.config.Session.RefreshGrace,
+	}
+	if !a.config.Reauthentication.Disabled {
+		settings.RecentAuth = a.config.Reauthentication.Interval
+	}
+	return settings
+}
+
+func (a *App) limitSettings() limits.Settings {
+	settings := limits.Settings{LockoutAttempts: a.config.Lockout.Attempts, LockoutDuration: a.config.Lockout.Duration}
+	if rates := a.config.RateLimit; rates.Enabled {
+		settings.SendsPerRecipient, settings.SendsPerCaller = rates.SendsPerRecipient, rates.SendsPerCaller
+	}
+	return settings
+}

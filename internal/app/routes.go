@@ -1,0 +1,51 @@
+package app
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/selfsame-id/selfsame/graph"
+	"github.com/selfsame-id/selfsame/internal/backend"
+	"github.com/selfsame-id/selfsame/internal/gqlhttp/graphiql"
+	"github.com/selfsame-id/selfsame/internal/pages"
+	"github.com/selfsame-id/selfsame/internal/rest"
+	"github.com/selfsame-id/selfsame/internal/web"
+)
+
+const readinessTimeout = 2 * time.Second
+
+func (a *App) routes() http.Handler {
+	cfg := a.config
+	edge := &web.Edge{Log: a.options.Log, Sessions: a.sessions, Allowed: a.signIn.Allowed, TrustedProxies: cfg.TrustedProxies}
+	if cfg.RateLimit.Enabled {
+		edge.Throttle = web.NewThrottle(cfg.RateLimit.RequestsPerMinute, a.Store.Now)
+	}
+
+	mux := http.NewServeMux()
+	api := &rest.API{
+		Edge: edge, SignIn: a.signIn, SignUp: a.signUp, Recovery: a.recovery, Backend: &backend.Service{Store: a.Store},
+		Tokens: a.Tokens, Options: a.account.Options, Version: a.options.Version,
+	}
+	api.Register(mux)
+	mux.Handle("/graphql", graph.Handler(a.account, edge))
+	pages.Register(mux, pages.Options{AppName: cfg.AppName, Inbox: a.inbox})
+	if cfg.Dev {
+		explorer := graphiql.Handler("/dev/graphiql", "/graphql")
+		mux.Handle("GET /dev/graphiql", explorer)
+		mux.Handle("GET /dev/graphiql/", explorer)
+	}
+
+	healthy := func(w http.ResponseWriter, _ *http.Request) { web.WriteJSON(w, map[string]string{"status": "ok"}) }
+	mux.HandleFunc("GET /healthz", healthy)
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		ctx, cancel := context.WithTimeout(r.Context(), readinessTimeout)
+		defer cancel()
+		if err := a.Store.Ping(ctx); err != nil {
+			edge.Refuse(w, r, err)
+			return
+		}
+		healthy(w, r)
+	})
+	return edge.Wrap(mux)
+}

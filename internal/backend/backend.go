@@ -1,0 +1,37 @@
+// Package backend answers the questions that other servers ask about people.
+package backend
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/internal/clients"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// Service answers clients.
+type Service struct{ Store *store.Store }
+
+// Record is what a client may know of a person.
+type Record struct {
+	User             *identities.User
+	Tags             []string
+	LastLoginMethods []string
+}
+
+// User returns a person to a client that has the userinfo scope.
+func (s *Service) User(ctx context.Context, client clients.Credentials, id uuid.UUID) (*Record, error) {
+	if err := clients.Authorize(ctx, s.Store, client, clients.ScopeUserinfo); err != nil {
+		return nil, err
+	}
+	person, err := identities.Load(ctx, s.Store.Read, id)
+	if err != nil {
+		return nil, err
+	}
+	if !person.Exists() {
+		return nil, identities.ErrNotFound
+	}
+	return &Record{User: person.User(s.Store.Now()), Tags: person.Profile.Tags, LastLoginMethods: person.LastLoginMethods}, nil
+}

@@ -1,0 +1,95 @@
+// Package cli is the selfsame command. Results go to standard output; logs,
+// warnings and errors go to standard error.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"github.com/selfsame-id/selfsame/internal/app"
+	"github.com/selfsame-id/selfsame/internal/config"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// Process is what a command gets from the operating system.
+type Process struct {
+	Args, Environ  []string
+	Stdout, Stderr io.Writer
+}
+
+type commands struct {
+	Process
+	configFile string
+}
+
+// Run runs one command and returns its exit status.
+func Run(ctx context.Context, process Process) int {
+	c := &commands{Process: process}
+	root := &cobra.Command{
+		Use:           "selfsame",
+		Short:         "A self-hosted, GraphQL-first account service",
+		Example:       "  selfsame serve --dev",
+		Version:       version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.PersistentFlags().StringVar(&c.configFile, "config", "", "read settings from this YAML `file`; SELFSAME_ variables override it")
+	root.AddCommand(
+		c.serve(), c.migrate(), c.version(),
+		group("clients", "Manage applications and back ends", c.createClient()),
+		group("config", "Inspect the settings", c.showConfig()),
+		group("keys", "Manage the signing keys", c.rotateKeys()),
+		group("mail", "Check the mail server", c.testMail()),
+	)
+	root.SetArgs(append([]string{}, process.Args...))
+	root.SetOut(process.Stdout)
+	root.SetErr(process.Stderr)
+	if err := root.ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(process.Stderr, "selfsame:", err)
+		return 1
+	}
+	return 0
+}
+
+// group fails on an unknown subcommand, where Cobra would print help and succeed.
+func group(name, summary string, members ...*cobra.Command) *cobra.Command {
+	command := &cobra.Command{
+		Use: name, Short: summary, Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	command.AddCommand(members...)
+	return command
+}
+
+func (c *commands) settings(dev bool) (*config.Config, error) {
+	cfg, warnings, err := config.Load(config.Source{File: c.configFile, Environ: c.Environ, Dev: dev})
+	for _, warning := range warnings {
+		fmt.Fprintln(c.Stderr, "selfsame: warning:", warning)
+	}
+	return cfg, err
+}
+
+// withStore runs a command that works straight on the store.
+func (c *commands) withStore(ctx context.Context, run func(*store.Store) error) error {
+	cfg, err := c.settings(false)
+	if err != nil {
+		return err
+	}
+	st, err := app.OpenStore(ctx, cfg, app.Options{})
+	if err != nil {
+		return err
+	}
+	return errors.Join(run(st), st.Close())
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "dev"
+}

@@ -1,0 +1,202 @@
+// Package recovery lets someone who reads the account's mail, and passes its
+// second step, replace its first.
+package recovery
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/limits"
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/signin"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+const (
+	// What the mailed code and link are issued under.
+	codeName method.Type = "recovery"
+	linkName method.Type = "recovery link"
+
+	// linkLifetime is the window of the send cap: a stranger who uses the cap
+	// up has only sent the owner links that work until it lifts.
+	linkLifetime = time.Hour
+)
+
+// Service recovers accounts.
+type Service struct {
+	*signin.Service
+	Mail  *mail.Mailer
+	Audit *audit.Log
+	// LinkPage is what the mailed link opens.
+	LinkPage string
+}
+
+// Identify mails a code and a link. It changes nothing about the account, and
+// answers alike whether or not there is one.
+func (s *Service) Identify(ctx context.Context, in signin.Identification) (signin.Outcome, error) {
+	if err := s.CheckOptions(ctx, in.Options); err != nil {
+		return signin.Outcome{}, err
+	}
+	match, err := s.Directory.FindToRecover(ctx, s.Store, in.Identifier, in.Realm)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	person, err := identities.Load(ctx, s.Store.Read, match.IdentityID)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
+		f, err := flows.Start(ctx, tx, s.NewFlow(flows.Recovery, match, person, in.Options))
+		if err != nil {
+			return signin.Outcome{}, err
+		}
+		return s.send(ctx, tx, f, person)
+	})
+}
+
+// Resend mails another code and link.
+func (s *Service) Resend(ctx context.Context, token secret.Plain) (signin.Outcome, error) {
+	f, err := s.openUnproved(ctx, token)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	person, err := identities.Load(ctx, s.Store.Read, f.IdentityID)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) { return s.send(ctx, tx, f, person) })
+}
+
+func (s *Service) openUnproved(ctx context.Context, token secret.Plain) (flows.Flow, error) {
+	f, err := flows.Open(ctx, s.Store, token, flows.Verify, flows.Recovery)
+	if err == nil && f.Step() > 1 {
+		return f, fault.Invalid("flow", "This flow is past its mailed code. Use one of its methods.")
+	}
+	return f, err
+}
+
+func (s *Service) send(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (signin.Outcome, error) {
+	code, token := secret.NewCode(), secret.NewToken()
+	message := mail.Message{
+		Template: mail.Recovery, To: person.ForMethods().Recipient(), Code: code, Lifetime: method.CodeLifetime,
+		Token: token, Link: method.LinkTo(s.LinkPage, token), LinkLifetime: linkLifetime,
+	}
+	if !person.Exists() {
+		code = secret.NewToken()
+	}
+	f, err := f.Issue(ctx, tx, linkName, method.Challenge{Secret: token, Link: true, Lifetime: linkLifetime})
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	f, err = s.Limits.Issue(ctx, tx, f, codeName, method.Challenge{
+		Secret: code, Lifetime: method.CodeLifetime, Send: method.ByMail(s.Mail, message),
+	})
+	return signin.Waiting(f, method.MailedCode.Type), err
+}
+
+// VerifyCode checks the mailed code.
+func (s *Service) VerifyCode(ctx context.Context, token, code secret.Plain) (signin.Outcome, error) {
+	f, err := s.openUnproved(ctx, token)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	var outcome signin.Outcome
+	err = s.Limits.TryCode(ctx, f, codeName, code, func(tx *store.Tx) (err error) {
+		outcome, err = s.accept(ctx, tx, f)
+		return err
+	})
+	return outcome, err
+}
+
+// VerifyLink checks the mailed link, which works however many wrong codes were tried.
+func (s *Service) VerifyLink(ctx context.Context, token secret.Plain, options flows.Options) (signin.Outcome, error) {
+	f, err := s.OpenLink(ctx, linkName, token, flows.Recovery, options)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) { return s.accept(ctx, tx, f) })
+}
+
+func (s *Service) accept(ctx context.Context, tx *store.Tx, f flows.Flow) (signin.Outcome, error) {
+	person, err := identities.Lock(ctx, tx, f.IdentityID)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	if err := person.Recovering(ctx, tx, tx.Now.Add(flows.StepLifetime)); err != nil {
+		return signin.Outcome{}, err
+	}
+	return s.Advance(ctx, tx, f.With(method.MailedCode), person)
+}
+
+// Reset adds or replaces step-1 strategies, ends every session, and signs the person in.
+func (s *Service) Reset(ctx context.Context, token secret.Plain, choices []method.Choice) (signin.Outcome, error) {
+	f, err := flows.Open(ctx, s.Store, token, flows.Reset, flows.Recovery)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	person, err := identities.Load(ctx, s.Store.Read, f.IdentityID)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	strategies, err := s.Methods.EnrollAll(ctx, person.ForMethods(), choices)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	if i := slices.IndexFunc(strategies, func(s method.Strategy) bool { return s.Order != 1 }); i >= 0 {
+		return signin.Outcome{}, fault.Invalid(fmt.Sprintf("methods[%d].order", i), "Recovery sets methods for step 1 only.")
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) { return s.reset(ctx, tx, f, strategies) })
+}
+
+func (s *Service) reset(ctx context.Context, tx *store.Tx, f flows.Flow, strategies []method.Strategy) (signin.Outcome, error) {
+	person, err := identities.Lock(ctx, tx, f.IdentityID)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
+		return signin.Outcome{}, err
+	}
+	if err := s.Methods.CheckPassable(person.Strategies); err != nil {
+		return signin.Outcome{}, fault.Invalid("methods", "%s", err)
+	}
+	if f.IdentifierID == nil {
+		if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, person.Profile.Email); err != nil {
+			return signin.Outcome{}, err
+		}
+	}
+	if err := evictIntruders(ctx, tx, f, person); err != nil {
+		return signin.Outcome{}, err
+	}
+	ways := person.WaysIn()
+	err = s.Audit.Record(ctx, tx, person, audit.Event{
+		Type: audit.AccountRecovered, Details: audit.Details{"methods": ways},
+		Notice: mail.Message{Template: mail.AccountRecovered, Methods: ways},
+	})
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	return s.Advance(ctx, tx, f, person)
+}
+
+// evictIntruders undoes whatever hold someone else may have had on the account.
+func evictIntruders(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) error {
+	if _, err := sessions.EndAll(ctx, tx, person.ID); err != nil {
+		return err
+	}
+	if err := flows.EndAll(ctx, tx, person.ID, f.ID); err != nil {
+		return err
+	}
+	if err := limits.Unlock(ctx, tx, person.ID); err != nil {
+		return err
+	}
+	return person.Recovered(ctx, tx)
+}

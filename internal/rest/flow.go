@@ -1,0 +1,116 @@
+package rest
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/signin"
+	"github.com/selfsame-id/selfsame/internal/web"
+)
+
+// browserLifetime is the longest that browsers keep a cookie.
+const browserLifetime = 400 * 24 * time.Hour
+
+// The types that bodies embed are exported, because Huma skips the fields of others.
+
+// InFlow is part of each call that continues a flow.
+type InFlow struct {
+	Flow secret.Plain `json:"flow" doc:"From the newest answer."`
+}
+
+// Handover is part of a flow's first call, and of any call that spends a link.
+type Handover struct {
+	Mode         string       `json:"mode,omitempty" enum:"token,cookie" doc:"How the session is handed over. By default, as tokens."`
+	ClientID     string       `json:"clientId,omitempty" doc:"A first-party client. It becomes the tokens' audience."`
+	BrowserToken secret.Plain `json:"browserToken,omitempty" maxLength:"512" doc:"From this browser's last sign-in."`
+	ReturnTo     string       `json:"returnTo,omitempty" doc:"An allowed URL, repeated when the flow completes."`
+}
+
+func (a *API) options(r *http.Request, h Handover) flows.Options {
+	return flows.Options{
+		Cookie: h.Mode == "cookie", ClientID: h.ClientID, ReturnTo: h.ReturnTo,
+		BrowserToken: cmp.Or(h.BrowserToken, a.Edge.ReadCookie(r, web.BrowserCookie)),
+	}
+}
+
+// methodCall is a body whose other fields only the method understands.
+type methodCall struct {
+	fields struct {
+		InFlow
+		Handover
+	}
+	raw json.RawMessage
+}
+
+// UnmarshalJSON keeps the whole body for the method.
+func (c *methodCall) UnmarshalJSON(raw []byte) error {
+	c.raw = slices.Clone(raw)
+	return json.Unmarshal(raw, &c.fields)
+}
+
+// methodRoutes adds prepare and verify under prefix for one method, each
+// described by that method's own body.
+func (a *API) methodRoutes(prefix string, m method.Method, kinds ...flows.Kind) {
+	spec := m.Spec()
+	step(a, route{
+		path: prefix + "/prepare/" + string(spec.Type), summary: "Prepare for " + spec.Summary, body: a.object(InFlow{}, spec.Preparation),
+	}, func(r *http.Request, in methodCall) (signin.Outcome, error) {
+		return a.SignIn.Prepare(r.Context(), in.fields.Flow, spec.Type, in.raw, kinds...)
+	})
+
+	verify := route{path: prefix + "/verify/" + string(spec.Type), summary: "Prove with " + spec.Summary}
+	if link, ok := m.(method.Link); ok {
+		verify.body = a.object(Handover{}, spec.Proof)
+		step(a, verify, func(r *http.Request, in methodCall) (signin.Outcome, error) {
+			return a.SignIn.VerifyLink(r.Context(), link, in.raw, a.options(r, in.fields.Handover))
+		})
+		return
+	}
+	verify.body = a.object(InFlow{}, spec.Proof)
+	step(a, verify, func(r *http.Request, in methodCall) (signin.Outcome, error) {
+		return a.SignIn.Verify(r.Context(), in.fields.Flow, spec.Type, in.raw, kinds...)
+	})
+}
+
+type pending struct {
+	Status    string        `json:"status" enum:"pending"`
+	Flow      secret.Plain  `json:"flow" doc:"Send it with the next call."`
+	ExpiresAt time.Time     `json:"expiresAt"`
+	Next      flows.Next    `json:"next" doc:"The call to make, such as verify, create or reset. Tolerate new values."`
+	Methods   []method.Type `json:"methods" nullable:"false" doc:"The methods that it can be made with."`
+}
+
+type complete struct {
+	Status       string       `json:"status" enum:"complete"`
+	User         UserInfo     `json:"user"`
+	AccessToken  secret.Plain `json:"accessToken,omitempty"`
+	RefreshToken secret.Plain `json:"refreshToken,omitempty"`
+	ExpiresIn    int          `json:"expiresIn,omitempty" doc:"The access token's lifetime in seconds."`
+	BrowserToken secret.Plain `json:"browserToken,omitempty" doc:"Keep it past sign-out, and send it when a flow begins."`
+	ReturnTo     string       `json:"returnTo,omitempty"`
+}
+
+func (a *API) writeOutcome(w http.ResponseWriter, outcome signin.Outcome) {
+	if p := outcome.Pending; p != nil {
+		web.WriteJSON(w, pending{
+			Status: "pending", Flow: p.Flow, ExpiresAt: p.ExpiresAt.UTC().Truncate(time.Second), Next: p.Next, Methods: p.Methods,
+		})
+		return
+	}
+	c := outcome.Complete
+	reply := complete{Status: "complete", User: userInfo(c.User), ReturnTo: c.ReturnTo}
+	if c.Cookie != "" {
+		a.Edge.SetCookie(w, web.SessionCookie, c.Cookie, c.Lifetime)
+		a.Edge.SetCookie(w, web.BrowserCookie, c.BrowserToken, browserLifetime)
+	} else {
+		reply.AccessToken, reply.RefreshToken, reply.BrowserToken = c.AccessToken, c.RefreshToken, c.BrowserToken
+		reply.ExpiresIn = int(c.Lifetime.Seconds())
+	}
+	web.WriteJSON(w, reply)
+}

@@ -1,0 +1,84 @@
+package rest
+
+import (
+	"cmp"
+	"net/http"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/internal/activation"
+	"github.com/selfsame-id/selfsame/internal/clients"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/web"
+)
+
+// UserInfo is a person as REST shows them.
+type UserInfo struct {
+	ID          uuid.UUID  `json:"id"`
+	Email       string     `json:"email"`
+	PhoneNumber *string    `json:"phoneNumber"`
+	FullName    string     `json:"fullName"`
+	DisplayName *string    `json:"displayName"`
+	AvatarURL   *string    `json:"avatarUrl"`
+	TimeZone    *string    `json:"timeZone"`
+	LastLoginAt *time.Time `json:"lastLoginAt"`
+	CreatedAt   time.Time  `json:"createdAt"`
+}
+
+func userInfo(u *identities.User) UserInfo {
+	info := UserInfo{
+		ID: u.ID, Email: u.Email, PhoneNumber: u.PhoneNumber, FullName: u.FullName, DisplayName: u.DisplayName,
+		AvatarURL: u.AvatarURL, TimeZone: u.TimeZone, CreatedAt: u.CreatedAt.UTC(),
+	}
+	if u.LastLoginAt != nil {
+		info.LastLoginAt = new(u.LastLoginAt.UTC())
+	}
+	return info
+}
+
+type callerInfo struct {
+	UserInfo
+	Methods         []method.Type `json:"methods" nullable:"false" doc:"The methods that this session passed, in order."`
+	AMR             []string      `json:"amr" nullable:"false" doc:"The same as RFC 8176 values, with mfa where it applies."`
+	AuthenticatedAt time.Time     `json:"authenticatedAt"`
+}
+
+type userRecord struct {
+	UserInfo
+	Status           activation.UserStatus `json:"status"`
+	Tags             []string              `json:"tags" nullable:"false"`
+	Reference        *string               `json:"reference"`
+	LastLoginMethods []string              `json:"lastLoginMethods" nullable:"false"`
+}
+
+func (a *API) userinfoRoutes() {
+	get(a, route{path: "/api/userinfo", summary: "Who holds this session, and how they proved it", security: bySession},
+		func(_ http.ResponseWriter, r *http.Request) (callerInfo, error) {
+			caller, err := a.Edge.Authenticate(r)
+			if err != nil {
+				return callerInfo{}, err
+			}
+			session := caller.Session
+			return callerInfo{userInfo(caller.User), session.Methods, session.AMR, session.AuthenticatedAt.UTC()}, nil
+		})
+	get(a, route{path: "/api/users/{id}", summary: "A person, for a client with the scope userinfo", security: byClient},
+		func(w http.ResponseWriter, r *http.Request) (userRecord, error) {
+			id, password, _ := r.BasicAuth()
+			record, err := a.Backend.User(r.Context(), clients.Credentials{ID: id, Secret: secret.Plain(password)}, web.ID(r.PathValue("id")))
+			if fault.Has(err, fault.Unauthenticated) {
+				w.Header().Set("WWW-Authenticate", `Basic realm="clients"`)
+				err = cmp.Or(a.Edge.Throttle.Take(r.Context()), err)
+			}
+			if err != nil {
+				return userRecord{}, err
+			}
+			return userRecord{
+				UserInfo: userInfo(record.User), Status: record.User.Status, Reference: record.User.Reference,
+				Tags: append([]string{}, record.Tags...), LastLoginMethods: append([]string{}, record.LastLoginMethods...),
+			}, nil
+		})
+}

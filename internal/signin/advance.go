@@ -1,0 +1,94 @@
+package signin
+
+import (
+	"context"
+	"slices"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/internal/clients"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+var errDeadEnd = fault.New(fault.Forbidden, "This account has a second step that cannot follow this first one. Sign in another way.")
+
+// Advance is where every way in ends. Given a flow that has passed a proof, and
+// its person under lock, it applies their status and their steps, and then
+// either asks for what is still owed or makes the session.
+func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (Outcome, error) {
+	if !identities.Status(person.Identity, tx.Now).Usable() {
+		return Outcome{}, identities.ErrDisabled
+	}
+	if f.Passed.Over(method.Mailbox) {
+		if err := person.ProvedMailbox(ctx, tx); err != nil {
+			return Outcome{}, err
+		}
+	}
+	switch {
+	case s.owesSecondStep(f, person):
+		methods := s.offer(f, person)
+		if len(methods) == 0 {
+			return Outcome{}, errDeadEnd
+		}
+		return wait(ctx, tx, f, flows.Verify, methods)
+	case f.Kind == flows.Recovery && f.Next != flows.Reset:
+		return wait(ctx, tx, f, flows.Reset, s.Choosable(1))
+	}
+	if err := f.Spend(ctx, tx); err != nil {
+		return Outcome{}, err
+	}
+	row, err := s.session(ctx, tx, f, person)
+	if err != nil {
+		return Outcome{}, err
+	}
+	return s.handOver(tx, f, person, row)
+}
+
+func wait(ctx context.Context, tx *store.Tx, f flows.Flow, next flows.Next, methods []method.Type) (Outcome, error) {
+	f, err := f.Move(ctx, tx, next)
+	return Waiting(f, methods...), err
+}
+
+func (s *Service) owesSecondStep(f flows.Flow, person *identities.Person) bool {
+	second := s.Methods.Channels(person.Strategies, 2)
+	if len(second) == 0 || f.Passed.MultiFactor() {
+		return false
+	}
+	// Sign-up and recovery begin with a mailed code, which suffices where the
+	// second step is that same mailbox.
+	beganByMail := f.Kind == flows.SignUp || f.Kind == flows.Recovery
+	return !beganByMail || slices.ContainsFunc(second, func(c method.Channel) bool { return c != method.Mailbox })
+}
+
+func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (*ent.Session, error) {
+	if f.Kind == flows.Reauthentication {
+		return s.Sessions.Reauthenticate(ctx, tx, person, *f.SessionID, f.Passed)
+	}
+	clientID, err := clients.FirstParty(ctx, tx.Client, f.Options.ClientID)
+	if err != nil {
+		return nil, err
+	}
+	if err := person.SignedIn(ctx, tx, f.Passed.Types()); err != nil {
+		return nil, err
+	}
+	return s.Sessions.Create(ctx, tx, person, sessions.Proof{Passed: f.Passed, ClientID: clientID, IdentifierID: f.IdentifierID})
+}
+
+func (s *Service) handOver(tx *store.Tx, f flows.Flow, person *identities.Person, row *ent.Session) (Outcome, error) {
+	complete := &Complete{
+		User:         person.User(tx.Now),
+		BrowserToken: s.Sessions.RememberBrowser(f.Options.BrowserToken, person),
+		ReturnTo:     f.Options.ReturnTo,
+	}
+	var err error
+	if f.Options.Cookie {
+		complete.Credentials = s.Sessions.Cookie(row, tx.Now)
+	} else {
+		complete.Credentials, err = s.Sessions.Tokens(row, tx.Now)
+	}
+	return Outcome{Complete: complete}, err
+}

@@ -1,0 +1,55 @@
+package signin
+
+import (
+	"slices"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/method"
+)
+
+// offer lists the methods for a flow's next proof. Until someone has proved
+// anything, it is the deployment's list, which says nothing about them.
+func (s *Service) offer(f flows.Flow, person *identities.Person) []method.Type {
+	return s.Methods.Types(func(m method.Method) bool {
+		if f.Kind == flows.SignIn && f.Step() == 1 {
+			return m.Spec().Serves(1)
+		}
+		return len(s.usable(f, person, m)) > 0
+	})
+}
+
+func (s *Service) onOffer(f flows.Flow, person *identities.Person, t method.Type) (method.Method, error) {
+	m, err := s.Methods.Get(t)
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Contains(s.offer(f, person), t) {
+		return nil, fault.Invalid("method", "%s cannot be used for this step. Use one of the flow's methods.", t)
+	}
+	return m, nil
+}
+
+// usable returns the strategies that a proof by m may be checked against.
+func (s *Service) usable(f flows.Flow, person *identities.Person, m method.Method) []*ent.AuthStrategy {
+	spec := m.Spec()
+	// Recovery's first step is its own mailed code, and no channel passes twice.
+	if (f.Kind == flows.Recovery && f.Step() == 1) || f.Passed.Over(spec.Channel) {
+		return nil
+	}
+	strategies := person.StrategiesOf(spec.Type, f.Step())
+	if f.Kind != flows.Reauthentication {
+		return strategies
+	}
+	if spec.StandIn != "" {
+		return nil
+	}
+	for _, other := range s.Methods.All() {
+		if other.Spec().StandIn == spec.Type {
+			strategies = append(strategies, person.StrategiesOf(other.Spec().Type, f.Step())...)
+		}
+	}
+	return strategies
+}

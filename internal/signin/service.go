@@ -1,0 +1,79 @@
+// Package signin runs sign-in and re-authentication, and holds Advance, the one
+// function through which every way in becomes a session.
+package signin
+
+import (
+	"context"
+	"time"
+
+	"github.com/selfsame-id/selfsame/internal/allowlist"
+	"github.com/selfsame-id/selfsame/internal/clients"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/limits"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// Service signs people in.
+type Service struct {
+	Store     *store.Store
+	Methods   *method.Registry
+	Directory *identities.Directory
+	Sessions  *sessions.Manager
+	Limits    *limits.Limiter
+	Allowed   allowlist.List
+}
+
+// Outcome is the answer to a call in any flow. Exactly one of its fields is set.
+type Outcome struct {
+	Pending  *Pending
+	Complete *Complete
+}
+
+// Pending says what the caller must do next.
+type Pending struct {
+	Flow      secret.Plain
+	ExpiresAt time.Time
+	Next      flows.Next
+	Methods   []method.Type
+}
+
+// Complete hands over a session.
+type Complete struct {
+	User *identities.User
+	sessions.Credentials
+	BrowserToken secret.Plain
+	ReturnTo     string
+}
+
+// Waiting is the outcome of a flow that waits for one of methods.
+func Waiting(f flows.Flow, methods ...method.Type) Outcome {
+	return Outcome{Pending: &Pending{Flow: f.Token, ExpiresAt: f.ExpiresAt, Next: f.Next, Methods: methods}}
+}
+
+// Choosable lists the methods that a person can enroll for one of steps.
+func (s *Service) Choosable(steps ...int) []method.Type {
+	return s.Methods.Types(func(m method.Method) bool {
+		_, ok := m.(method.Enroller)
+		return ok && m.Spec().Serves(steps...)
+	})
+}
+
+// CheckOptions refuses options that a flow could not honour at its end.
+func (s *Service) CheckOptions(ctx context.Context, options flows.Options) error {
+	if options.ReturnTo != "" && !s.Allowed.ReturnTo(options.ReturnTo) {
+		return fault.Invalid("returnTo", "returnTo is not among the allowed origins or return URLs.")
+	}
+	_, err := clients.FirstParty(ctx, s.Store.Read, options.ClientID)
+	return err
+}
+
+// Refresh trades a refresh token for new tokens.
+func (s *Service) Refresh(ctx context.Context, refreshToken secret.Plain) (Outcome, error) {
+	user, credentials, err := s.Sessions.Refresh(ctx, refreshToken)
+	return Outcome{Complete: &Complete{User: user, Credentials: credentials}}, err
+}

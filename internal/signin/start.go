@@ -1,0 +1,137 @@
+package signin
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// Identification begins a sign-in or a recovery.
+type Identification struct {
+	Identifier, Realm string
+	// Method, if set, is prepared at once.
+	Method  method.Type
+	Options flows.Options
+}
+
+// Identify begins a sign-in. It answers alike whether or not anyone has the name.
+func (s *Service) Identify(ctx context.Context, in Identification) (Outcome, error) {
+	if err := s.CheckOptions(ctx, in.Options); err != nil {
+		return Outcome{}, err
+	}
+	match, err := s.Directory.Find(ctx, s.Store, in.Identifier, in.Realm)
+	if err != nil {
+		return Outcome{}, err
+	}
+	person, err := identities.Load(ctx, s.Store.Read, match.IdentityID)
+	if err != nil {
+		return Outcome{}, err
+	}
+	f := s.NewFlow(flows.SignIn, match, person, in.Options)
+	return s.start(ctx, f, person, in.Method, func(*store.Tx) error { return nil })
+}
+
+// NewFlow returns a flow, not yet stored, that waits for its first proof.
+func (s *Service) NewFlow(kind flows.Kind, match identities.Match, person *identities.Person, options flows.Options) flows.Flow {
+	return flows.Flow{
+		Kind: kind, IdentityID: match.IdentityID, NameHash: match.NameHash,
+		State: flows.State{
+			Next: flows.Verify, Options: options, IdentifierID: match.IdentifierID,
+			KnownBrowser: s.Sessions.KnowsBrowser(options.BrowserToken, person),
+		},
+	}
+}
+
+// Reauthenticate begins a sign-in that is bound to the caller's person and session.
+func (s *Service) Reauthenticate(ctx context.Context, caller *sessions.Caller, t method.Type, options flows.Options) (Outcome, error) {
+	if err := s.CheckOptions(ctx, options); err != nil {
+		return Outcome{}, err
+	}
+	person, err := identities.Load(ctx, s.Store.Read, caller.User.ID)
+	if err != nil {
+		return Outcome{}, err
+	}
+	f := s.NewFlow(flows.Reauthentication, identities.Match{IdentityID: person.ID, NameHash: person.ID[:]}, person, options)
+	f.SessionID = &caller.Session.ID
+	return s.start(ctx, f, person, t, func(tx *store.Tx) error {
+		_, err := sessions.Hold(ctx, tx, caller)
+		return err
+	})
+}
+
+func (s *Service) start(ctx context.Context, f flows.Flow, person *identities.Person, t method.Type, guard func(*store.Tx) error) (Outcome, error) {
+	var challenge *method.Challenge
+	if t != "" {
+		var err error
+		if challenge, err = s.challenge(ctx, f, person, t, nil); err != nil {
+			return Outcome{}, err
+		}
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (Outcome, error) {
+		if err := guard(tx); err != nil {
+			return Outcome{}, err
+		}
+		started, err := flows.Start(ctx, tx, f)
+		if err != nil {
+			return Outcome{}, err
+		}
+		return s.issue(ctx, tx, started, person, t, challenge)
+	})
+}
+
+// Prepare sends the code or link of a method, for a flow of one of kinds.
+func (s *Service) Prepare(ctx context.Context, token secret.Plain, t method.Type, body json.RawMessage, kinds ...flows.Kind) (Outcome, error) {
+	f, err := flows.Open(ctx, s.Store, token, flows.Verify, kinds...)
+	if err != nil {
+		return Outcome{}, err
+	}
+	person, err := identities.Load(ctx, s.Store.Read, f.IdentityID)
+	if err != nil {
+		return Outcome{}, err
+	}
+	challenge, err := s.challenge(ctx, f, person, t, body)
+	if err != nil {
+		return Outcome{}, err
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (Outcome, error) {
+		return s.issue(ctx, tx, f, person, t, challenge)
+	})
+}
+
+// challenge returns nil for a method that needs none.
+func (s *Service) challenge(ctx context.Context, f flows.Flow, person *identities.Person, t method.Type, body json.RawMessage) (*method.Challenge, error) {
+	m, err := s.onOffer(f, person, t)
+	if err != nil {
+		return nil, err
+	}
+	preparer, ok := m.(method.Preparer)
+	if !ok {
+		return nil, nil
+	}
+	preparation := method.Preparation{Body: body, Strategies: s.usable(f, person, m)}
+	// Someone who does not use the method is treated as nobody: the work is done, and nothing is sent.
+	if len(preparation.Strategies) > 0 {
+		preparation.Person = person.ForMethods()
+	}
+	if f.Kind == flows.Reauthentication {
+		preparation.Purpose = method.Reauthenticating
+	}
+	challenge, err := preparer.Prepare(ctx, preparation)
+	return &challenge, err
+}
+
+func (s *Service) issue(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person, t method.Type, challenge *method.Challenge) (Outcome, error) {
+	if challenge != nil {
+		var err error
+		if f, err = s.Limits.Issue(ctx, tx, f, t, *challenge); err != nil {
+			return Outcome{}, err
+		}
+	}
+	return Waiting(f, s.offer(f, person)...), nil
+}

@@ -1,0 +1,132 @@
+// Package signup makes accounts: an address, the code mailed to it, and then
+// the ways in that the person chooses.
+package signup
+
+import (
+	"context"
+
+	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/loginid"
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/signin"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// codeName is what the mailed code is issued and counted under.
+const codeName method.Type = "signup"
+
+// Service signs people up.
+type Service struct {
+	*signin.Service
+	Mail  *mail.Mailer
+	Audit *audit.Log
+}
+
+// Identify mails a code to an address. A taken address gets the same answer.
+func (s *Service) Identify(ctx context.Context, typed string, options flows.Options) (signin.Outcome, error) {
+	email, err := loginid.NormalizeEmail(typed)
+	if err != nil {
+		return signin.Outcome{}, fault.At(err, "email")
+	}
+	if err := s.CheckOptions(ctx, options); err != nil {
+		return signin.Outcome{}, err
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
+		f, err := flows.Start(ctx, tx, flows.Flow{
+			Kind: flows.SignUp, NameHash: identities.NameHash(tx.Keys, identities.DefaultRealm, email),
+			State: flows.State{Next: flows.Verify, Options: options, Email: email, TypedEmail: typed},
+		})
+		if err != nil {
+			return signin.Outcome{}, err
+		}
+		return s.send(ctx, tx, f)
+	})
+}
+
+// Resend mails another code.
+func (s *Service) Resend(ctx context.Context, token secret.Plain) (signin.Outcome, error) {
+	f, err := flows.Open(ctx, s.Store, token, flows.Verify, flows.SignUp)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) { return s.send(ctx, tx, f) })
+}
+
+func (s *Service) send(ctx context.Context, tx *store.Tx, f flows.Flow) (signin.Outcome, error) {
+	owner, err := identities.EmailOwner(ctx, tx.Client, f.Email)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	code := secret.NewCode()
+	message := mail.Message{Template: mail.SignUpCode, To: mail.Recipient{Address: f.Email}, Code: code, Lifetime: method.CodeLifetime}
+	if owner != nil {
+		// The flow still gets a code, so that it behaves like any other, but one that nobody can guess.
+		code = secret.NewToken()
+		message = mail.Message{Template: mail.SignUpTaken, To: mail.Recipient{ID: *owner, Address: f.Email}}
+	}
+	f, err = s.Limits.Issue(ctx, tx, f, codeName, method.Challenge{
+		Secret: code, Lifetime: method.CodeLifetime, Send: method.ByMail(s.Mail, message),
+	})
+	return signin.Waiting(f, method.MailedCode.Type), err
+}
+
+// Verify checks the mailed code.
+func (s *Service) Verify(ctx context.Context, token, code secret.Plain) (signin.Outcome, error) {
+	f, err := flows.Open(ctx, s.Store, token, flows.Verify, flows.SignUp)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	var verified flows.Flow
+	err = s.Limits.TryCode(ctx, f, codeName, code, func(tx *store.Tx) (err error) {
+		verified, err = f.With(method.MailedCode).Move(ctx, tx, flows.Create)
+		return err
+	})
+	return signin.Waiting(verified, s.Choosable(1, 2)...), err
+}
+
+// Create makes the account and signs it in. A refusal leaves the flow usable.
+func (s *Service) Create(ctx context.Context, token secret.Plain, profile identities.ProfileChange, choices []method.Choice) (signin.Outcome, error) {
+	f, err := flows.Open(ctx, s.Store, token, flows.Create, flows.SignUp)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	newcomer := method.Person{Email: f.Email}
+	if profile.FullName.Value != nil {
+		newcomer.Name = *profile.FullName.Value
+	}
+	strategies, err := s.Methods.EnrollAll(ctx, newcomer, choices)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
+		return s.create(ctx, tx, f, profile, strategies)
+	})
+}
+
+func (s *Service) create(ctx context.Context, tx *store.Tx, f flows.Flow, profile identities.ProfileChange, strategies []method.Strategy) (signin.Outcome, error) {
+	if err := f.Hold(ctx, tx); err != nil {
+		return signin.Outcome{}, err
+	}
+	person, err := identities.Create(ctx, tx, f.Email, profile)
+	if err != nil {
+		return signin.Outcome{}, err
+	}
+	if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, f.TypedEmail); err != nil {
+		return signin.Outcome{}, err
+	}
+	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
+		return signin.Outcome{}, err
+	}
+	if err := s.Methods.CheckPassable(person.Strategies); err != nil {
+		return signin.Outcome{}, fault.Invalid("methods", "%s", err)
+	}
+	if err := s.Audit.Record(ctx, tx, person, audit.Event{Type: audit.AccountCreated}); err != nil {
+		return signin.Outcome{}, err
+	}
+	return s.Advance(ctx, tx, f, person)
+}

@@ -1,0 +1,114 @@
+package web
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"regexp"
+	"runtime/debug"
+	"time"
+
+	"github.com/rs/cors"
+
+	"github.com/selfsame-id/selfsame/internal/allowlist"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/visitor"
+)
+
+// RequestTimeout bounds the work done for one request.
+const RequestTimeout = 25 * time.Second
+
+const requestIDHeader = "X-Request-Id"
+
+var plainRequestID = regexp.MustCompile(`^[\w.-]{1,64}$`)
+
+// Edge stands between the network and the transports.
+type Edge struct {
+	Log            *slog.Logger
+	Sessions       *sessions.Manager
+	Allowed        allowlist.List
+	TrustedProxies []netip.Prefix
+	// Throttle is nil where rate limits are off.
+	Throttle *Throttle
+}
+
+// Wrap puts what every request needs in front of next.
+func (e *Edge) Wrap(next http.Handler) http.Handler {
+	sharing := cors.New(cors.Options{
+		AllowOriginFunc:  e.Allowed.Origin,
+		AllowCredentials: true,
+		AllowedMethods:   []string{http.MethodGet, http.MethodPost},
+		AllowedHeaders:   []string{"*"},
+		ExposedHeaders:   []string{"Retry-After", requestIDHeader},
+		MaxAge:           int((2 * time.Hour).Seconds()),
+	})
+	return e.observe(sharing.Handler(e.refuseForgeries(next)))
+}
+
+// refuseForgeries stops a page of a foreign origin from making a browser change anything.
+func (e *Edge) refuseForgeries(next http.Handler) http.Handler {
+	protection := http.NewCrossOriginProtection()
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if protection.Check(r) != nil && !e.Allowed.Origin(r.Header.Get("Origin")) {
+			e.Refuse(w, r, fault.New(fault.Forbidden, "This request came from an origin that is not in allowedOrigins."))
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+// observe gives a request its id and deadline, survives its panic, and logs it.
+func (e *Edge) observe(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		began, from := time.Now(), e.visitor(r)
+		ctx, cancel := context.WithTimeout(visitor.With(r.Context(), from), RequestTimeout)
+		defer cancel()
+		r = r.WithContext(ctx)
+
+		header := w.Header()
+		header.Set(requestIDHeader, from.RequestID)
+		header.Set("Cache-Control", "no-store")
+		header.Set("X-Content-Type-Options", "nosniff")
+
+		recorder := &statusRecorder{ResponseWriter: w, status: http.StatusOK}
+		defer func() {
+			if cause := recover(); cause != nil {
+				e.Refuse(recorder, r, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
+			}
+			level := slog.LevelInfo
+			if r.URL.Path == "/healthz" || r.URL.Path == "/readyz" {
+				level = slog.LevelDebug
+			}
+			// The query string stays out: it may hold an address or a GraphQL variable.
+			e.Log.LogAttrs(ctx, level, "request", slog.String("method", r.Method), slog.String("path", r.URL.Path),
+				slog.Int("status", recorder.status), slog.Float64("ms", float64(time.Since(began).Microseconds())/1000),
+				slog.String("ip", from.Address()))
+		}()
+		next.ServeHTTP(recorder, r)
+	})
+}
+
+func (e *Edge) visitor(r *http.Request) visitor.Visitor {
+	ip, proxied := clientAddress(r, e.TrustedProxies)
+	id := r.Header.Get(requestIDHeader)
+	if !proxied || !plainRequestID.MatchString(id) {
+		id = rand.Text()[:16]
+	}
+	return visitor.Visitor{IP: ip, UserAgent: r.UserAgent(), RequestID: id}
+}
+
+type statusRecorder struct {
+	http.ResponseWriter
+	status int
+}
+
+func (s *statusRecorder) WriteHeader(status int) {
+	s.status = status
+	s.ResponseWriter.WriteHeader(status)
+}
+
+func (s *statusRecorder) Unwrap() http.ResponseWriter { return s.ResponseWriter }
