@@ -12039,6 +12039,8 @@ type SessionMutation struct {
 	methods               *string
 	amr                   *string
 	authenticated_at      *time.Time
+	earlier_auth_time     *int64
+	addearlier_auth_time  *int64
 	last_active_at        *time.Time
 	refresh_generation    *int64
 	addrefresh_generation *int64
@@ -12441,6 +12443,62 @@ func (m *SessionMutation) OldAuthenticatedAt(ctx context.Context) (v time.Time, 
 // ResetAuthenticatedAt resets all changes to the "authenticated_at" field.
 func (m *SessionMutation) ResetAuthenticatedAt() {
 	m.authenticated_at = nil
+}
+
+// SetEarlierAuthTime sets the "earlier_auth_time" field.
+func (m *SessionMutation) SetEarlierAuthTime(i int64) {
+	m.earlier_auth_time = &i
+	m.addearlier_auth_time = nil
+}
+
+// EarlierAuthTime returns the value of the "earlier_auth_time" field in the mutation.
+func (m *SessionMutation) EarlierAuthTime() (r int64, exists bool) {
+	v := m.earlier_auth_time
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEarlierAuthTime returns the old "earlier_auth_time" field's value of the Session entity.
+// If the Session object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SessionMutation) OldEarlierAuthTime(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEarlierAuthTime is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEarlierAuthTime requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEarlierAuthTime: %w", err)
+	}
+	return oldValue.EarlierAuthTime, nil
+}
+
+// AddEarlierAuthTime adds i to the "earlier_auth_time" field.
+func (m *SessionMutation) AddEarlierAuthTime(i int64) {
+	if m.addearlier_auth_time != nil {
+		*m.addearlier_auth_time += i
+	} else {
+		m.addearlier_auth_time = &i
+	}
+}
+
+// AddedEarlierAuthTime returns the value that was added to the "earlier_auth_time" field in this mutation.
+func (m *SessionMutation) AddedEarlierAuthTime() (r int64, exists bool) {
+	v := m.addearlier_auth_time
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetEarlierAuthTime resets all changes to the "earlier_auth_time" field.
+func (m *SessionMutation) ResetEarlierAuthTime() {
+	m.earlier_auth_time = nil
+	m.addearlier_auth_time = nil
 }
 
 // SetLastActiveAt sets the "last_active_at" field.
@@ -12880,7 +12938,7 @@ func (m *SessionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *SessionMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 13)
 	if m.created_at != nil {
 		fields = append(fields, session.FieldCreatedAt)
 	}
@@ -12901,6 +12959,9 @@ func (m *SessionMutation) Fields() []string {
 	}
 	if m.authenticated_at != nil {
 		fields = append(fields, session.FieldAuthenticatedAt)
+	}
+	if m.earlier_auth_time != nil {
+		fields = append(fields, session.FieldEarlierAuthTime)
 	}
 	if m.last_active_at != nil {
 		fields = append(fields, session.FieldLastActiveAt)
@@ -12939,6 +13000,8 @@ func (m *SessionMutation) Field(name string) (ent.Value, bool) {
 		return m.Amr()
 	case session.FieldAuthenticatedAt:
 		return m.AuthenticatedAt()
+	case session.FieldEarlierAuthTime:
+		return m.EarlierAuthTime()
 	case session.FieldLastActiveAt:
 		return m.LastActiveAt()
 	case session.FieldRefreshGeneration:
@@ -12972,6 +13035,8 @@ func (m *SessionMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldAmr(ctx)
 	case session.FieldAuthenticatedAt:
 		return m.OldAuthenticatedAt(ctx)
+	case session.FieldEarlierAuthTime:
+		return m.OldEarlierAuthTime(ctx)
 	case session.FieldLastActiveAt:
 		return m.OldLastActiveAt(ctx)
 	case session.FieldRefreshGeneration:
@@ -13040,6 +13105,13 @@ func (m *SessionMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetAuthenticatedAt(v)
 		return nil
+	case session.FieldEarlierAuthTime:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEarlierAuthTime(v)
+		return nil
 	case session.FieldLastActiveAt:
 		v, ok := value.(time.Time)
 		if !ok {
@@ -13083,6 +13155,9 @@ func (m *SessionMutation) SetField(name string, value ent.Value) error {
 // this mutation.
 func (m *SessionMutation) AddedFields() []string {
 	var fields []string
+	if m.addearlier_auth_time != nil {
+		fields = append(fields, session.FieldEarlierAuthTime)
+	}
 	if m.addrefresh_generation != nil {
 		fields = append(fields, session.FieldRefreshGeneration)
 	}
@@ -13094,6 +13169,8 @@ func (m *SessionMutation) AddedFields() []string {
 // was not set, or was not defined in the schema.
 func (m *SessionMutation) AddedField(name string) (ent.Value, bool) {
 	switch name {
+	case session.FieldEarlierAuthTime:
+		return m.AddedEarlierAuthTime()
 	case session.FieldRefreshGeneration:
 		return m.AddedRefreshGeneration()
 	}
@@ -13105,6 +13182,13 @@ func (m *SessionMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *SessionMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case session.FieldEarlierAuthTime:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddEarlierAuthTime(v)
+		return nil
 	case session.FieldRefreshGeneration:
 		v, ok := value.(int64)
 		if !ok {
@@ -13192,6 +13276,9 @@ func (m *SessionMutation) ResetField(name string) error {
 		return nil
 	case session.FieldAuthenticatedAt:
 		m.ResetAuthenticatedAt()
+		return nil
+	case session.FieldEarlierAuthTime:
+		m.ResetEarlierAuthTime()
 		return nil
 	case session.FieldLastActiveAt:
 		m.ResetLastActiveAt()

@@ -141,8 +141,12 @@ func init() {
 	_ = sessionMixinFields0
 	sessionFields := schema.Session{}.Fields()
 	_ = sessionFields
+	// sessionDescEarlierAuthTime is the schema descriptor for earlier_auth_time field.
+	sessionDescEarlierAuthTime := sessionFields[6].Descriptor()
+	// session.DefaultEarlierAuthTime holds the default value on creation for the earlier_auth_time field.
+	session.DefaultEarlierAuthTime = sessionDescEarlierAuthTime.Default.(int64)
 	// sessionDescRefreshGeneration is the schema descriptor for refresh_generation field.
-	sessionDescRefreshGeneration := sessionFields[7].Descriptor()
+	sessionDescRefreshGeneration := sessionFields[8].Descriptor()
 	// session.DefaultRefreshGeneration holds the default value on creation for the refresh_generation field.
 	session.DefaultRefreshGeneration = sessionDescRefreshGeneration.Default.(int64)
 	// sessionDescID is the schema descriptor for id field.

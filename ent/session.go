@@ -36,6 +36,8 @@ type Session struct {
 	Amr string `json:"amr,omitempty"`
 	// AuthenticatedAt holds the value of the "authenticated_at" field.
 	AuthenticatedAt time.Time `json:"authenticated_at,omitempty"`
+	// In the cookie that the last re-authentication replaced.
+	EarlierAuthTime int64 `json:"earlier_auth_time,omitempty"`
 	// LastActiveAt holds the value of the "last_active_at" field.
 	LastActiveAt time.Time `json:"last_active_at,omitempty"`
 	// RefreshGeneration holds the value of the "refresh_generation" field.
@@ -118,7 +120,7 @@ func (*Session) scanValues(columns []string) ([]any, error) {
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case session.FieldRotations:
 			values[i] = new([]byte)
-		case session.FieldRefreshGeneration:
+		case session.FieldEarlierAuthTime, session.FieldRefreshGeneration:
 			values[i] = new(sql.NullInt64)
 		case session.FieldMethods, session.FieldAmr, session.FieldIPAddress, session.FieldDescription:
 			values[i] = new(sql.NullString)
@@ -190,6 +192,12 @@ func (_m *Session) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field authenticated_at", values[i])
 			} else if value.Valid {
 				_m.AuthenticatedAt = value.Time
+			}
+		case session.FieldEarlierAuthTime:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field earlier_auth_time", values[i])
+			} else if value.Valid {
+				_m.EarlierAuthTime = value.Int64
 			}
 		case session.FieldLastActiveAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -305,6 +313,9 @@ func (_m *Session) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("authenticated_at=")
 	builder.WriteString(_m.AuthenticatedAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("earlier_auth_time=")
+	builder.WriteString(fmt.Sprintf("%v", _m.EarlierAuthTime))
 	builder.WriteString(", ")
 	builder.WriteString("last_active_at=")
 	builder.WriteString(_m.LastActiveAt.Format(time.ANSIC))

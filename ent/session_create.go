@@ -86,6 +86,20 @@ func (_c *SessionCreate) SetAuthenticatedAt(v time.Time) *SessionCreate {
 	return _c
 }
 
+// SetEarlierAuthTime sets the "earlier_auth_time" field.
+func (_c *SessionCreate) SetEarlierAuthTime(v int64) *SessionCreate {
+	_c.mutation.SetEarlierAuthTime(v)
+	return _c
+}
+
+// SetNillableEarlierAuthTime sets the "earlier_auth_time" field if the given value is not nil.
+func (_c *SessionCreate) SetNillableEarlierAuthTime(v *int64) *SessionCreate {
+	if v != nil {
+		_c.SetEarlierAuthTime(*v)
+	}
+	return _c
+}
+
 // SetLastActiveAt sets the "last_active_at" field.
 func (_c *SessionCreate) SetLastActiveAt(v time.Time) *SessionCreate {
 	_c.mutation.SetLastActiveAt(v)
@@ -233,6 +247,10 @@ func (_c *SessionCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *SessionCreate) defaults() {
+	if _, ok := _c.mutation.EarlierAuthTime(); !ok {
+		v := session.DefaultEarlierAuthTime
+		_c.mutation.SetEarlierAuthTime(v)
+	}
 	if _, ok := _c.mutation.RefreshGeneration(); !ok {
 		v := session.DefaultRefreshGeneration
 		_c.mutation.SetRefreshGeneration(v)
@@ -259,6 +277,9 @@ func (_c *SessionCreate) check() error {
 	}
 	if _, ok := _c.mutation.AuthenticatedAt(); !ok {
 		return &ValidationError{Name: "authenticated_at", err: errors.New(`ent: missing required field "Session.authenticated_at"`)}
+	}
+	if _, ok := _c.mutation.EarlierAuthTime(); !ok {
+		return &ValidationError{Name: "earlier_auth_time", err: errors.New(`ent: missing required field "Session.earlier_auth_time"`)}
 	}
 	if _, ok := _c.mutation.LastActiveAt(); !ok {
 		return &ValidationError{Name: "last_active_at", err: errors.New(`ent: missing required field "Session.last_active_at"`)}
@@ -320,6 +341,10 @@ func (_c *SessionCreate) createSpec() (*Session, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.AuthenticatedAt(); ok {
 		_spec.SetField(session.FieldAuthenticatedAt, field.TypeTime, value)
 		_node.AuthenticatedAt = value
+	}
+	if value, ok := _c.mutation.EarlierAuthTime(); ok {
+		_spec.SetField(session.FieldEarlierAuthTime, field.TypeInt64, value)
+		_node.EarlierAuthTime = value
 	}
 	if value, ok := _c.mutation.LastActiveAt(); ok {
 		_spec.SetField(session.FieldLastActiveAt, field.TypeTime, value)
@@ -529,6 +554,24 @@ func (u *SessionUpsert) SetAuthenticatedAt(v time.Time) *SessionUpsert {
 // UpdateAuthenticatedAt sets the "authenticated_at" field to the value that was provided on create.
 func (u *SessionUpsert) UpdateAuthenticatedAt() *SessionUpsert {
 	u.SetExcluded(session.FieldAuthenticatedAt)
+	return u
+}
+
+// SetEarlierAuthTime sets the "earlier_auth_time" field.
+func (u *SessionUpsert) SetEarlierAuthTime(v int64) *SessionUpsert {
+	u.Set(session.FieldEarlierAuthTime, v)
+	return u
+}
+
+// UpdateEarlierAuthTime sets the "earlier_auth_time" field to the value that was provided on create.
+func (u *SessionUpsert) UpdateEarlierAuthTime() *SessionUpsert {
+	u.SetExcluded(session.FieldEarlierAuthTime)
+	return u
+}
+
+// AddEarlierAuthTime adds v to the "earlier_auth_time" field.
+func (u *SessionUpsert) AddEarlierAuthTime(v int64) *SessionUpsert {
+	u.Add(session.FieldEarlierAuthTime, v)
 	return u
 }
 
@@ -751,6 +794,27 @@ func (u *SessionUpsertOne) SetAuthenticatedAt(v time.Time) *SessionUpsertOne {
 func (u *SessionUpsertOne) UpdateAuthenticatedAt() *SessionUpsertOne {
 	return u.Update(func(s *SessionUpsert) {
 		s.UpdateAuthenticatedAt()
+	})
+}
+
+// SetEarlierAuthTime sets the "earlier_auth_time" field.
+func (u *SessionUpsertOne) SetEarlierAuthTime(v int64) *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetEarlierAuthTime(v)
+	})
+}
+
+// AddEarlierAuthTime adds v to the "earlier_auth_time" field.
+func (u *SessionUpsertOne) AddEarlierAuthTime(v int64) *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.AddEarlierAuthTime(v)
+	})
+}
+
+// UpdateEarlierAuthTime sets the "earlier_auth_time" field to the value that was provided on create.
+func (u *SessionUpsertOne) UpdateEarlierAuthTime() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateEarlierAuthTime()
 	})
 }
 
@@ -1154,6 +1218,27 @@ func (u *SessionUpsertBulk) SetAuthenticatedAt(v time.Time) *SessionUpsertBulk {
 func (u *SessionUpsertBulk) UpdateAuthenticatedAt() *SessionUpsertBulk {
 	return u.Update(func(s *SessionUpsert) {
 		s.UpdateAuthenticatedAt()
+	})
+}
+
+// SetEarlierAuthTime sets the "earlier_auth_time" field.
+func (u *SessionUpsertBulk) SetEarlierAuthTime(v int64) *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetEarlierAuthTime(v)
+	})
+}
+
+// AddEarlierAuthTime adds v to the "earlier_auth_time" field.
+func (u *SessionUpsertBulk) AddEarlierAuthTime(v int64) *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.AddEarlierAuthTime(v)
+	})
+}
+
+// UpdateEarlierAuthTime sets the "earlier_auth_time" field to the value that was provided on create.
+func (u *SessionUpsertBulk) UpdateEarlierAuthTime() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateEarlierAuthTime()
 	})
 }
 

@@ -115,6 +115,27 @@ func (_u *SessionUpdate) SetNillableAuthenticatedAt(v *time.Time) *SessionUpdate
 	return _u
 }
 
+// SetEarlierAuthTime sets the "earlier_auth_time" field.
+func (_u *SessionUpdate) SetEarlierAuthTime(v int64) *SessionUpdate {
+	_u.mutation.ResetEarlierAuthTime()
+	_u.mutation.SetEarlierAuthTime(v)
+	return _u
+}
+
+// SetNillableEarlierAuthTime sets the "earlier_auth_time" field if the given value is not nil.
+func (_u *SessionUpdate) SetNillableEarlierAuthTime(v *int64) *SessionUpdate {
+	if v != nil {
+		_u.SetEarlierAuthTime(*v)
+	}
+	return _u
+}
+
+// AddEarlierAuthTime adds value to the "earlier_auth_time" field.
+func (_u *SessionUpdate) AddEarlierAuthTime(v int64) *SessionUpdate {
+	_u.mutation.AddEarlierAuthTime(v)
+	return _u
+}
+
 // SetLastActiveAt sets the "last_active_at" field.
 func (_u *SessionUpdate) SetLastActiveAt(v time.Time) *SessionUpdate {
 	_u.mutation.SetLastActiveAt(v)
@@ -340,6 +361,12 @@ func (_u *SessionUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.AuthenticatedAt(); ok {
 		_spec.SetField(session.FieldAuthenticatedAt, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.EarlierAuthTime(); ok {
+		_spec.SetField(session.FieldEarlierAuthTime, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedEarlierAuthTime(); ok {
+		_spec.AddField(session.FieldEarlierAuthTime, field.TypeInt64, value)
 	}
 	if value, ok := _u.mutation.LastActiveAt(); ok {
 		_spec.SetField(session.FieldLastActiveAt, field.TypeTime, value)
@@ -575,6 +602,27 @@ func (_u *SessionUpdateOne) SetNillableAuthenticatedAt(v *time.Time) *SessionUpd
 	if v != nil {
 		_u.SetAuthenticatedAt(*v)
 	}
+	return _u
+}
+
+// SetEarlierAuthTime sets the "earlier_auth_time" field.
+func (_u *SessionUpdateOne) SetEarlierAuthTime(v int64) *SessionUpdateOne {
+	_u.mutation.ResetEarlierAuthTime()
+	_u.mutation.SetEarlierAuthTime(v)
+	return _u
+}
+
+// SetNillableEarlierAuthTime sets the "earlier_auth_time" field if the given value is not nil.
+func (_u *SessionUpdateOne) SetNillableEarlierAuthTime(v *int64) *SessionUpdateOne {
+	if v != nil {
+		_u.SetEarlierAuthTime(*v)
+	}
+	return _u
+}
+
+// AddEarlierAuthTime adds value to the "earlier_auth_time" field.
+func (_u *SessionUpdateOne) AddEarlierAuthTime(v int64) *SessionUpdateOne {
+	_u.mutation.AddEarlierAuthTime(v)
 	return _u
 }
 
@@ -833,6 +881,12 @@ func (_u *SessionUpdateOne) sqlSave(ctx context.Context) (_node *Session, err er
 	}
 	if value, ok := _u.mutation.AuthenticatedAt(); ok {
 		_spec.SetField(session.FieldAuthenticatedAt, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.EarlierAuthTime(); ok {
+		_spec.SetField(session.FieldEarlierAuthTime, field.TypeInt64, value)
+	}
+	if value, ok := _u.mutation.AddedEarlierAuthTime(); ok {
+		_spec.AddField(session.FieldEarlierAuthTime, field.TypeInt64, value)
 	}
 	if value, ok := _u.mutation.LastActiveAt(); ok {
 		_spec.SetField(session.FieldLastActiveAt, field.TypeTime, value)

@@ -17,11 +17,14 @@ import (
 
 // Handler serves the API.
 func Handler(service *account.Service, edge *web.Edge) http.Handler {
-	schema := NewExecutableSchema(Config{Resolvers: resolver{service}})
+	schema := NewExecutableSchema(Config{Resolvers: resolver{account: service, throttle: edge.Throttle}})
 	return edge.WithCaller(gqlhttp.New(schema, gqlhttp.Options{Present: edge.Present}))
 }
 
-type resolver struct{ account *account.Service }
+type resolver struct {
+	account  *account.Service
+	throttle *web.Throttle
+}
 
 type (
 	queryResolver    resolver

@@ -19,6 +19,9 @@ func (r userResolver) AuthStrategies(ctx context.Context, _ *identities.User) ([
 }
 
 func (r mutationResolver) ChangePassword(ctx context.Context, newPassword string, oldPassword, kind *string) (*UserPayload, error) {
+	if err := r.throttle.Take(ctx); err != nil {
+		return nil, err
+	}
 	change := account.PasswordChange{Kind: orDefault(kind, ""), New: secret.Plain(newPassword), Old: (*secret.Plain)(oldPassword)}
 	return changeUser(ctx, func(caller *sessions.Caller) (*identities.User, error) {
 		return r.account.ChangePassword(ctx, caller, change)

@@ -26,6 +26,7 @@ func (Session) Fields() []ent.Field {
 		field.Text("methods").Comment("Separated by spaces, as is amr: every request reads them."),
 		field.Text("amr"),
 		field.Time("authenticated_at"),
+		field.Int64("earlier_auth_time").Default(0).Comment("In the cookie that the last re-authentication replaced."),
 		field.Time("last_active_at"),
 		field.Int64("refresh_generation").Default(0),
 		field.JSON("rotations", []time.Time{}).Optional().Comment("When the latest refresh tokens were used, newest first."),

@@ -27,6 +27,8 @@ const (
 	FieldAmr = "amr"
 	// FieldAuthenticatedAt holds the string denoting the authenticated_at field in the database.
 	FieldAuthenticatedAt = "authenticated_at"
+	// FieldEarlierAuthTime holds the string denoting the earlier_auth_time field in the database.
+	FieldEarlierAuthTime = "earlier_auth_time"
 	// FieldLastActiveAt holds the string denoting the last_active_at field in the database.
 	FieldLastActiveAt = "last_active_at"
 	// FieldRefreshGeneration holds the string denoting the refresh_generation field in the database.
@@ -87,6 +89,7 @@ var Columns = []string{
 	FieldMethods,
 	FieldAmr,
 	FieldAuthenticatedAt,
+	FieldEarlierAuthTime,
 	FieldLastActiveAt,
 	FieldRefreshGeneration,
 	FieldRotations,
@@ -105,6 +108,8 @@ func ValidColumn(column string) bool {
 }
 
 var (
+	// DefaultEarlierAuthTime holds the default value on creation for the "earlier_auth_time" field.
+	DefaultEarlierAuthTime int64
 	// DefaultRefreshGeneration holds the default value on creation for the "refresh_generation" field.
 	DefaultRefreshGeneration int64
 	// DefaultID holds the default value on creation for the "id" field.
@@ -152,6 +157,11 @@ func ByAmr(opts ...sql.OrderTermOption) OrderOption {
 // ByAuthenticatedAt orders the results by the authenticated_at field.
 func ByAuthenticatedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAuthenticatedAt, opts...).ToFunc()
+}
+
+// ByEarlierAuthTime orders the results by the earlier_auth_time field.
+func ByEarlierAuthTime(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldEarlierAuthTime, opts...).ToFunc()
 }
 
 // ByLastActiveAt orders the results by the last_active_at field.

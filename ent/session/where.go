@@ -91,6 +91,11 @@ func AuthenticatedAt(v time.Time) predicate.Session {
 	return predicate.Session(sql.FieldEQ(FieldAuthenticatedAt, v))
 }
 
+// EarlierAuthTime applies equality check predicate on the "earlier_auth_time" field. It's identical to EarlierAuthTimeEQ.
+func EarlierAuthTime(v int64) predicate.Session {
+	return predicate.Session(sql.FieldEQ(FieldEarlierAuthTime, v))
+}
+
 // LastActiveAt applies equality check predicate on the "last_active_at" field. It's identical to LastActiveAtEQ.
 func LastActiveAt(v time.Time) predicate.Session {
 	return predicate.Session(sql.FieldEQ(FieldLastActiveAt, v))
@@ -399,6 +404,46 @@ func AuthenticatedAtLT(v time.Time) predicate.Session {
 // AuthenticatedAtLTE applies the LTE predicate on the "authenticated_at" field.
 func AuthenticatedAtLTE(v time.Time) predicate.Session {
 	return predicate.Session(sql.FieldLTE(FieldAuthenticatedAt, v))
+}
+
+// EarlierAuthTimeEQ applies the EQ predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeEQ(v int64) predicate.Session {
+	return predicate.Session(sql.FieldEQ(FieldEarlierAuthTime, v))
+}
+
+// EarlierAuthTimeNEQ applies the NEQ predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeNEQ(v int64) predicate.Session {
+	return predicate.Session(sql.FieldNEQ(FieldEarlierAuthTime, v))
+}
+
+// EarlierAuthTimeIn applies the In predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeIn(vs ...int64) predicate.Session {
+	return predicate.Session(sql.FieldIn(FieldEarlierAuthTime, vs...))
+}
+
+// EarlierAuthTimeNotIn applies the NotIn predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeNotIn(vs ...int64) predicate.Session {
+	return predicate.Session(sql.FieldNotIn(FieldEarlierAuthTime, vs...))
+}
+
+// EarlierAuthTimeGT applies the GT predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeGT(v int64) predicate.Session {
+	return predicate.Session(sql.FieldGT(FieldEarlierAuthTime, v))
+}
+
+// EarlierAuthTimeGTE applies the GTE predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeGTE(v int64) predicate.Session {
+	return predicate.Session(sql.FieldGTE(FieldEarlierAuthTime, v))
+}
+
+// EarlierAuthTimeLT applies the LT predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeLT(v int64) predicate.Session {
+	return predicate.Session(sql.FieldLT(FieldEarlierAuthTime, v))
+}
+
+// EarlierAuthTimeLTE applies the LTE predicate on the "earlier_auth_time" field.
+func EarlierAuthTimeLTE(v int64) predicate.Session {
+	return predicate.Session(sql.FieldLTE(FieldEarlierAuthTime, v))
 }
 
 // LastActiveAtEQ applies the EQ predicate on the "last_active_at" field.

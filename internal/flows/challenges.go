@@ -35,7 +35,11 @@ func (f Flow) codeHash(keys *secret.Keyring, t method.Type, code secret.Plain) [
 // Issue stores a challenge under a method's name, and keeps the flow alive for as long.
 func (f Flow) Issue(ctx context.Context, tx *store.Tx, t method.Type, c method.Challenge) (Flow, error) {
 	expiresAt := tx.Now.Add(c.Lifetime)
-	if expiresAt.After(f.ExpiresAt) && expiresAt.Before(f.createdAt.Add(maxAge)) {
+	if expiresAt.After(f.ExpiresAt) {
+		// Refuse, since a message whose link died early would still count against the owner's cap.
+		if expiresAt.After(f.createdAt.Add(maxAge)) {
+			return f, ErrExpired
+		}
 		f.ExpiresAt = expiresAt
 	}
 	// A flow that is out of tries would send a code that nobody can enter.

@@ -1,8 +1,8 @@
 package limits
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"time"
 
 	"github.com/google/uuid"
@@ -96,10 +96,13 @@ func (l *Limiter) try(ctx context.Context, t tally, compare func() error, then f
 	}
 	// The books are settled even if the caller has hung up.
 	settling := context.WithoutCancel(ctx)
+	var unsettled error
 	if fault.Has(err, fault.InvalidCredentials) {
-		return errors.Join(err, t.wrong(settling))
+		unsettled = t.wrong(settling)
+	} else {
+		unsettled = l.store.InTx(settling, func(tx *store.Tx) error { return t.void(settling, tx) })
 	}
-	return errors.Join(err, l.store.InTx(settling, func(tx *store.Tx) error { return t.void(settling, tx) }))
+	return cmp.Or(unsettled, err)
 }
 
 // TryCode is Try for a code that the flow issued under name.

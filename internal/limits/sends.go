@@ -22,18 +22,19 @@ func (l *Limiter) Issue(ctx context.Context, tx *store.Tx, f flows.Flow, t metho
 	if err != nil || c.Send == nil {
 		return f, err
 	}
-	if err := l.countSend(ctx, tx, f); err != nil {
+	if err := l.countSend(ctx, tx, f, t); err != nil {
 		return f, err
 	}
 	return f, c.Send(ctx, tx)
 }
 
 // countSend counts one message of a flow against its recipient and its caller.
-func (l *Limiter) countSend(ctx context.Context, tx *store.Tx, f flows.Flow) error {
+func (l *Limiter) countSend(ctx context.Context, tx *store.Tx, f flows.Flow, t method.Type) error {
 	if l.settings.SendsPerRecipient == 0 {
 		return nil
 	}
-	recipient := l.key("send", string(f.Kind), string(audienceOf(f)), string(f.NameHash))
+	// Each method counts apart, or decoys for one that the person lacks could use up the cap of their own.
+	recipient := l.key("send", string(f.Kind), string(t), string(audienceOf(f)), string(f.NameHash))
 	if err := countUpTo(ctx, tx, recipient, l.settings.SendsPerRecipient, time.Hour, errTooManySends); err != nil {
 		return err
 	}

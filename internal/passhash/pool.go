@@ -106,6 +106,16 @@ func (p *Pool) hash(password secret.Plain) (string, error) {
 	return encoded, nil
 }
 
+// Run does other costly work on a password within the same bound.
+func (p *Pool) Run(ctx context.Context, work func()) error {
+	if err := p.enter(ctx); err != nil {
+		return err
+	}
+	defer p.leave()
+	work()
+	return nil
+}
+
 // enter waits for a worker's place, which leave gives back.
 func (p *Pool) enter(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {

@@ -162,6 +162,10 @@ func (s *Service) reset(ctx context.Context, tx *store.Tx, f flows.Flow, strateg
 	if err != nil {
 		return signin.Outcome{}, err
 	}
+	// A second step may have been added while the flow waited.
+	if s.OwesSecondStep(f, person) {
+		return signin.Outcome{}, flows.ErrExpired
+	}
 	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
 		return signin.Outcome{}, err
 	}

@@ -21,6 +21,9 @@ import (
 
 const maxBody = 256 << 10
 
+// encoding/json ignores case, so a second spelling of a field would skip its checks.
+func init() { huma.ValidateStrictCasing = true }
+
 // object describes a JSON object that has the fields of all of parts, which are
 // structs or nil.
 func (a *API) object(parts ...any) *huma.Schema {
@@ -85,14 +88,13 @@ func readJSON(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 func (a *API) validate(schema *huma.Schema, path string, value any) error {
 	var result huma.ValidateResult
 	huma.Validate(a.doc.Components.Schemas, schema, huma.NewPathBuffer([]byte(path), len(path)), huma.ModeWriteToServer, value, &result)
-	for _, err := range result.Errors {
-		detail, ok := errors.AsType[*huma.ErrorDetail](err)
-		if !ok {
-			return err
-		}
+	if len(result.Errors) == 0 {
+		return nil
+	}
+	if detail, ok := errors.AsType[*huma.ErrorDetail](result.Errors[0]); ok {
 		return a.explain(detail)
 	}
-	return nil
+	return result.Errors[0]
 }
 
 func (a *API) explain(detail *huma.ErrorDetail) error {

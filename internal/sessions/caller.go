@@ -93,7 +93,7 @@ func (m *Manager) Authenticate(ctx context.Context, credential Credential) (*Cal
 	row := &found.session
 	// A re-authentication does nothing for credentials from before it, which may have been stolen.
 	if c.authTime != row.AuthenticatedAt.Unix() {
-		if byCookie && now.Sub(row.AuthenticatedAt) > cookieOverlap {
+		if byCookie && (c.authTime != row.EarlierAuthTime || now.Sub(row.AuthenticatedAt) > cookieOverlap) {
 			return nil, ErrEnded
 		}
 		row.AuthenticatedAt, row.Amr = time.Unix(c.authTime, 0).UTC(), strings.Join(c.amr, " ")
@@ -122,7 +122,7 @@ func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 
 const lookupQuery = `
 SELECT s.client_id, s.identifier_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
-       s.refresh_generation, s.rotations, s.ip_address, s.description,
+       s.earlier_auth_time, s.refresh_generation, s.rotations, s.ip_address, s.description,
        i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
        i.lockout_expires_at, i.recovering_until, i.password_expired_at, i.password_reset_at,
        p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
@@ -145,7 +145,7 @@ func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live,
 	s, i, p := &found.session, &ent.Identity{}, &ent.Profile{}
 	err := m.lookup.Scan(ctx, []any{
 		&s.ClientID, &s.IdentifierID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
-		&s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
+		&s.EarlierAuthTime, &s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
 		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
 		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordExpiredAt, &i.PasswordResetAt,
 		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,

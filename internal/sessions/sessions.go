@@ -156,12 +156,15 @@ func describe(header string) *string {
 
 // Reauthenticate records a new proof for a session that is still alive.
 func (m *Manager) Reauthenticate(ctx context.Context, tx *store.Tx, person *identities.Person, id uuid.UUID, passed method.Passes) (*ent.Session, error) {
-	row, err := tx.Session.UpdateOneID(id).Where(session.IdentityID(person.ID), session.Not(m.expired(tx.Now))).
-		SetMethods(strings.Join(passed.Types(), " ")).SetAmr(strings.Join(passed.AMR(), " ")).
-		SetAuthenticatedAt(tx.Now).SetLastActiveAt(tx.Now).Save(ctx)
+	row, err := tx.Session.Query().Where(session.ID(id), session.IdentityID(person.ID), session.Not(m.expired(tx.Now))).Only(ctx)
 	if ent.IsNotFound(err) {
 		return nil, ErrEnded
 	}
+	if err != nil {
+		return nil, err
+	}
+	row, err = row.Update().SetMethods(strings.Join(passed.Types(), " ")).SetAmr(strings.Join(passed.AMR(), " ")).
+		SetEarlierAuthTime(row.AuthenticatedAt.Unix()).SetAuthenticatedAt(tx.Now).SetLastActiveAt(tx.Now).Save(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 		}
 	}
 	switch {
-	case s.owesSecondStep(f, person):
+	case s.OwesSecondStep(f, person):
 		methods := s.offer(f, person)
 		if len(methods) == 0 {
 			return Outcome{}, errDeadEnd
@@ -53,7 +53,8 @@ func wait(ctx context.Context, tx *store.Tx, f flows.Flow, next flows.Next, meth
 	return Waiting(f, methods...), err
 }
 
-func (s *Service) owesSecondStep(f flows.Flow, person *identities.Person) bool {
+// OwesSecondStep reports whether the person has a step that the flow has not passed.
+func (s *Service) OwesSecondStep(f flows.Flow, person *identities.Person) bool {
 	second := s.Methods.Channels(person.Strategies, 2)
 	if len(second) == 0 || f.Passed.MultiFactor() {
 		return false

@@ -17,8 +17,14 @@ func (s *Service) offer(f flows.Flow, person *identities.Person) []method.Type {
 		if f.Kind == flows.SignIn && f.Step() == 1 {
 			return m.Spec().Serves(1)
 		}
-		return len(s.usable(f, person, m)) > 0
+		return len(s.usable(f, person, m)) > 0 && (f.Step() > 1 || s.canBeFollowed(person, m.Spec().Channel))
 	})
+}
+
+// canBeFollowed reports whether any second step that is owed could come after a first over channel.
+func (s *Service) canBeFollowed(person *identities.Person, channel method.Channel) bool {
+	second := s.Methods.Channels(person.Strategies, 2)
+	return len(second) == 0 || slices.ContainsFunc(second, func(c method.Channel) bool { return c != channel })
 }
 
 func (s *Service) onOffer(f flows.Flow, person *identities.Person, t method.Type) (method.Method, error) {

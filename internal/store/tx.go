@@ -75,7 +75,7 @@ func (s *Store) runTx(ctx context.Context, fn func(*Tx) error) error {
 // AfterCommit runs fn once the transaction has committed.
 func (tx *Tx) AfterCommit(fn func()) { tx.afterCommit = append(tx.afterCommit, fn) }
 
-// ForUpdate, passed to a query's Where, holds the selected rows until the
+// ForUpdate is a predicate that holds the selected rows until the
 // transaction ends. SQLite has one writer at a time and needs nothing.
 func (tx *Tx) ForUpdate(selector *entsql.Selector) {
 	if tx.postgres {

@@ -20,6 +20,9 @@ const (
 	BrowserCookie Cookie = "selfsame_browser"
 )
 
+// maxCookie is longer than any that we set.
+const maxCookie = 512
+
 // secure is false only on plain HTTP, where some browsers drop a Secure cookie even for localhost.
 func (e *Edge) secure() bool { return strings.HasPrefix(e.Allowed.PublicURL, "https://") }
 
@@ -34,7 +37,7 @@ func (e *Edge) CookieName(c Cookie) string {
 // ReadCookie returns a cookie's value, or nothing.
 func (e *Edge) ReadCookie(r *http.Request, c Cookie) secret.Plain {
 	cookie, err := r.Cookie(e.CookieName(c))
-	if err != nil {
+	if err != nil || len(cookie.Value) > maxCookie {
 		return ""
 	}
 	return secret.Plain(cookie.Value)

@@ -80,7 +80,7 @@ func (m *Method) Enroll(ctx context.Context, enrollment method.Enrollment) (meth
 	if err != nil {
 		return method.Strategy{}, err
 	}
-	if err := m.policy.check(ctx, body.Password, enrollment.Person); err != nil {
+	if err := m.policy.check(ctx, m.hashes, body.Password, enrollment.Person); err != nil {
 		return method.Strategy{}, err
 	}
 	hash, err := m.hashes.Hash(ctx, body.Password)

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/selfsame-id/selfsame/internal/passhash"
+
 	"github.com/trustelem/zxcvbn"
 	"golang.org/x/text/unicode/norm"
 
@@ -33,7 +35,7 @@ type Policy struct {
 	Breaches *pwned.Client
 }
 
-func (p Policy) check(ctx context.Context, password secret.Plain, person method.Person) error {
+func (p Policy) check(ctx context.Context, pool *passhash.Pool, password secret.Plain, person method.Person) error {
 	switch n := length(password); {
 	case n < p.MinLength:
 		return rejected(fmt.Sprintf("Use at least %d characters.", p.MinLength))
@@ -49,7 +51,15 @@ func (p Policy) check(ctx context.Context, password secret.Plain, person method.
 	}
 	scored := []rune(text)
 	scored = scored[:min(len(scored), scoredLength)]
-	if zxcvbn.PasswordStrength(string(scored), append(names, strings.Fields(person.Name)...)).Score < minScore {
+	// Scoring a password full of symbols can cost more than hashing it.
+	var score int
+	err := pool.Run(ctx, func() {
+		score = zxcvbn.PasswordStrength(string(scored), append(names, strings.Fields(person.Name)...)).Score
+	})
+	if err != nil {
+		return err
+	}
+	if score < minScore {
 		return rejected("That password is too easy to guess. Try a few unrelated words.")
 	}
 	if p.Breaches != nil && p.Breaches.Breached(ctx, secret.Plain(text)) {

@@ -77,5 +77,5 @@ func write(ctx context.Context, driver, entDialect, dsn, name string) error {
 	}
 	path := filepath.Join(dir, fmt.Sprintf("%05d_%s.sql", version, name))
 	fmt.Println(path)
-	return os.WriteFile(path, []byte("-- +goose Up\n"+statements), 0o600)
+	return os.WriteFile(path, []byte("-- +goose Up\n"+statements), 0o600) //nolint:gosec // The developer names the file.
 }
