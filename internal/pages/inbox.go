@@ -51,3 +51,10 @@ func recipient(typed string) string {
 	}
 	return trimmed
 }
+
+// toInbox serves the address that a developer opens first. http.Redirect would
+// make the location absolute, and so lose a path prefix.
+func toInbox(w http.ResponseWriter, _ *http.Request) {
+	w.Header().Set("Location", "dev/inbox")
+	w.WriteHeader(http.StatusFound)
+}

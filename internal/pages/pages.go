@@ -42,6 +42,7 @@ func Register(mux *http.ServeMux, opts Options) {
 	handle("GET /link/signin", s.static("link-signin.html"))
 	handle("GET /link/recovery", s.static("link-recovery.html"))
 	if opts.Inbox != nil {
+		handle("GET /{$}", toInbox)
 		handle("GET /dev/inbox", s.inboxPage(parsePage("inbox.html")))
 		handle("GET /dev/inbox.json", s.inboxJSON)
 	}

@@ -40,7 +40,7 @@ async function attempt(form, action) {
   try {
     await action();
   } catch (problem) {
-    if (problem.code === "FLOW_EXPIRED") show("expired");
+    if (problem.code === "FLOW_EXPIRED") return show("expired");
     element("problem").textContent = problem.message;
     form.querySelector("input")?.select();
   } finally {
@@ -94,6 +94,8 @@ function askPassword(kind, { flow, next }) {
   };
   ask("password", async ({ password }) => {
     const body = next === "reset" ? { flow, methods: [{ type: "password", password }] } : { flow, password };
-    await advance(kind, await post(`${kind}/${next}`, body));
+    const answer = await post(`${kind}/${next}`, body);
+    element("saved").hidden = false;
+    await advance(kind, answer);
   });
 }
