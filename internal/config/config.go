@@ -28,7 +28,7 @@ type Config struct {
 	Database  Database     `key:"database"`
 
 	AllowedOrigins    []string       `key:"allowedOrigins" format:"origin" doc:"The exact origins whose pages may call the API. No wildcards."`
-	AllowedReturnURLs []string       `key:"allowedReturnUrls" format:"returnUrl" doc:"If set, returnTo must equal one of these. If not, it must be on publicUrl or an allowed origin."`
+	AllowedReturnURLs []string       `key:"allowedReturnUrls" format:"returnUrl" doc:"If set, returnTo must equal one of these or be on publicUrl. If not, it must be on publicUrl or an allowed origin."`
 	TrustedProxies    []netip.Prefix `key:"trustedProxies" doc:"The addresses or CIDR ranges whose forwarded headers are believed."`
 
 	Log              Log              `key:"log"`
