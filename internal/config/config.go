@@ -113,6 +113,6 @@ type Lockout struct {
 type RateLimit struct {
 	Enabled           bool `key:"enabled" default:"true" doc:"Covers request and send rates. Guess counts and lockout always apply."`
 	RequestsPerMinute int  `key:"requestsPerMinute" default:"300" min:"1" doc:"Flow calls and failed client authentications from one address in a minute."`
-	SendsPerRecipient int  `key:"sendsPerRecipient" default:"10" min:"1" doc:"Messages to one recipient in an hour."`
-	SendsPerCaller    int  `key:"sendsPerCaller" default:"100" min:"1" doc:"Messages that one address may cause in an hour."`
+	SendsPerRecipient int  `key:"sendsPerRecipient" default:"10" min:"1" doc:"Codes or links to one recipient in an hour, for each method and kind of flow."`
+	SendsPerCaller    int  `key:"sendsPerCaller" default:"100" min:"1" doc:"Codes and links that one IP address may cause in an hour."`
 }
