@@ -138,7 +138,11 @@ func (t codeTally) void(ctx context.Context, tx *store.Tx) error {
 	if err := tx.Serialize(ctx, t.key); err != nil {
 		return err
 	}
-	return tx.Counter.Update().Where(counter.ID(t.key), counter.CountGT(0)).AddCount(-1).Exec(ctx)
+	// An empty count must go: when its day ends would tell of a right code, and so of an account.
+	if _, err := tx.Counter.Delete().Where(counter.ID(t.key), counter.CountLTE(1)).Exec(ctx); err != nil {
+		return err
+	}
+	return tx.Counter.Update().Where(counter.ID(t.key)).AddCount(-1).Exec(ctx)
 }
 
 func (codeTally) wrong(context.Context) error { return nil }
