@@ -6,7 +6,6 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
-	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -84,10 +83,13 @@ func replacePassword(ctx context.Context, tx *store.Tx, caller *sessions.Caller,
 	if _, err := sessions.EndAll(ctx, tx, person.ID, caller.Session.ID); err != nil {
 		return err
 	}
-	if err := flows.EndAll(ctx, tx, person.ID); err != nil {
+	if err := person.EndFlows(ctx, tx); err != nil {
 		return err
 	}
-	return limits.Unlock(ctx, tx, person.ID)
+	if err := limits.Unlock(ctx, tx, person.ID); err != nil {
+		return err
+	}
+	return person.Unlocked(ctx, tx)
 }
 
 // blame points a refusal of a password at the argument that held it.

@@ -8,7 +8,6 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
-	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -79,7 +78,7 @@ func (s *Service) RemoveStrategy(ctx context.Context, caller *sessions.Caller, i
 			return audit.Event{}, method.ErrNoFirstStep
 		}
 		// A sign-in that has passed this strategy must not go on to finish.
-		return strategyEvent(audit.StrategyRemoved, mail.MethodRemoved, row), flows.EndAll(ctx, tx, person.ID)
+		return strategyEvent(audit.StrategyRemoved, mail.MethodRemoved, row), person.EndFlows(ctx, tx)
 	})
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/profile"
 	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -151,9 +152,22 @@ func (p *Person) LockedOut(ctx context.Context, tx *store.Tx, until time.Time) e
 	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetLockoutExpiresAt(until))
 }
 
+// Unlocked shows in the status that the lockout was lifted.
+func (p *Person) Unlocked(ctx context.Context, tx *store.Tx) error {
+	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).ClearLockoutExpiresAt())
+}
+
 // Recovering shows in the status that a recovery is past its mailed code.
 func (p *Person) Recovering(ctx context.Context, tx *store.Tx, until time.Time) error {
 	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetRecoveringUntil(until))
+}
+
+// EndFlows ends every pending code and link, and so any recovery that shows in the status.
+func (p *Person) EndFlows(ctx context.Context, tx *store.Tx) error {
+	if err := flows.EndAll(ctx, tx, p.ID); err != nil {
+		return err
+	}
+	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).ClearRecoveringUntil())
 }
 
 // Recovered ends a recovery and any lockout. Browsers that were known are known
