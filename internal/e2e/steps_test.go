@@ -7,8 +7,8 @@ import (
 	"github.com/selfsame-id/selfsame/internal/fault"
 )
 
-func signUpWithTwoSteps(app *apptest.App, more ...apptest.JSON) *apptest.Browser {
-	return app.SignUp("ada@example.com", append(more, apptest.WithPassword(apptest.Password), apptest.WithMethod("email-otp", 2))...)
+func signUpWithTwoSteps(app *apptest.App, more ...apptest.JSON) {
+	app.SignUp("ada@example.com", append(more, apptest.WithPassword(apptest.Password), apptest.WithMethod("email-otp", 2))...)
 }
 
 func TestAPasswordAndThenACodeAreTwoFactors(t *testing.T) {
