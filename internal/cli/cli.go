@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -79,6 +81,10 @@ func (c *commands) withStore(ctx context.Context, run func(*store.Store) error) 
 	cfg, err := c.settings(false)
 	if err != nil {
 		return err
+	}
+	// Run from the wrong directory, a command would otherwise change a store that no server uses.
+	if _, err := os.Stat(filepath.Join(cfg.DataDir, store.SQLiteFile)); cfg.Database.URL == "" && errors.Is(err, os.ErrNotExist) {
+		fmt.Fprintf(c.Stderr, "selfsame: there is no store in %s yet, so this creates one.\n", cfg.DataDir)
 	}
 	st, err := app.OpenStore(ctx, cfg, app.Options{})
 	if err != nil {

@@ -24,7 +24,7 @@ Selfsame is running at %[1]s, for development.
 
 Next, sign someone up. docs/quickstart.md goes on from here.
 
-  curl %[1]s/api/signup/identify --json '{"email": "you@example.com"}'
+  curl %[1]s/api/signup/identify -H 'Content-Type: application/json' -d '{"email": "you@example.com"}'
 
 `
 
