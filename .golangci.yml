@@ -89,11 +89,12 @@ linters:
             - *wiring
             - *graph
             - *transports
-            - &usecases "!${base-path}/internal/{signup,signin,recovery,account,admin,transfer,backend}/**"
+            - &usecases "!${base-path}/internal/{signup,signin,recovery,account,admin,transfer,backend,erasure}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/account, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/admin, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/backend, desc: use cases are a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/erasure, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/recovery, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/signin, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/signup, desc: use cases are a higher layer }
@@ -168,7 +169,7 @@ linters:
             - { pkg: github.com/selfsame-id/selfsame/ent, desc: transports call use cases }
         no-http-in-use-cases:
           files:
-            - "${base-path}/internal/{signup,signin,recovery,account,admin,transfer,backend}/**"
+            - "${base-path}/internal/{signup,signin,recovery,account,admin,transfer,backend,erasure}/**"
             - "!$test"
             - *testsupport
           deny:

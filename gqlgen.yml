@@ -36,3 +36,4 @@ models:
   Activity: { model: github.com/selfsame-id/selfsame/internal/audit.Activity }
   Options: { model: github.com/selfsame-id/selfsame/internal/account.Options }
   PasswordKind: { model: github.com/selfsame-id/selfsame/internal/account.PasswordKind }
+  Provider: { model: github.com/selfsame-id/selfsame/internal/account.Provider }

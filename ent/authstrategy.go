@@ -41,6 +41,8 @@ type AuthStrategy struct {
 	UpdatedAt time.Time `json:"updated_at,omitempty"`
 	// LastUsedAt holds the value of the "last_used_at" field.
 	LastUsedAt *time.Time `json:"last_used_at,omitempty"`
+	// AddedBy holds the value of the "added_by" field.
+	AddedBy *uuid.UUID `json:"added_by,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the AuthStrategyQuery when eager-loading is set.
 	Edges        AuthStrategyEdges `json:"edges"`
@@ -72,6 +74,8 @@ func (*AuthStrategy) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case authstrategy.FieldAddedBy:
+			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case authstrategy.FieldOrder, authstrategy.FieldVersion:
 			values[i] = new(sql.NullInt64)
 		case authstrategy.FieldType, authstrategy.FieldName, authstrategy.FieldKind, authstrategy.FieldDestination, authstrategy.FieldState:
@@ -169,6 +173,13 @@ func (_m *AuthStrategy) assignValues(columns []string, values []any) error {
 				_m.LastUsedAt = new(time.Time)
 				*_m.LastUsedAt = value.Time
 			}
+		case authstrategy.FieldAddedBy:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field added_by", values[i])
+			} else if value.Valid {
+				_m.AddedBy = new(uuid.UUID)
+				*_m.AddedBy = *value.S.(*uuid.UUID)
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -244,6 +255,11 @@ func (_m *AuthStrategy) String() string {
 	if v := _m.LastUsedAt; v != nil {
 		builder.WriteString("last_used_at=")
 		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.AddedBy; v != nil {
+		builder.WriteString("added_by=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
 	}
 	builder.WriteByte(')')
 	return builder.String()

@@ -139,6 +139,20 @@ func (_c *AuthStrategyCreate) SetNillableLastUsedAt(v *time.Time) *AuthStrategyC
 	return _c
 }
 
+// SetAddedBy sets the "added_by" field.
+func (_c *AuthStrategyCreate) SetAddedBy(v uuid.UUID) *AuthStrategyCreate {
+	_c.mutation.SetAddedBy(v)
+	return _c
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_c *AuthStrategyCreate) SetNillableAddedBy(v *uuid.UUID) *AuthStrategyCreate {
+	if v != nil {
+		_c.SetAddedBy(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *AuthStrategyCreate) SetID(v uuid.UUID) *AuthStrategyCreate {
 	_c.mutation.SetID(v)
@@ -301,6 +315,10 @@ func (_c *AuthStrategyCreate) createSpec() (*AuthStrategy, *sqlgraph.CreateSpec)
 	if value, ok := _c.mutation.LastUsedAt(); ok {
 		_spec.SetField(authstrategy.FieldLastUsedAt, field.TypeTime, value)
 		_node.LastUsedAt = &value
+	}
+	if value, ok := _c.mutation.AddedBy(); ok {
+		_spec.SetField(authstrategy.FieldAddedBy, field.TypeUUID, value)
+		_node.AddedBy = &value
 	}
 	if nodes := _c.mutation.IdentityIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -506,6 +524,24 @@ func (u *AuthStrategyUpsert) UpdateLastUsedAt() *AuthStrategyUpsert {
 // ClearLastUsedAt clears the value of the "last_used_at" field.
 func (u *AuthStrategyUpsert) ClearLastUsedAt() *AuthStrategyUpsert {
 	u.SetNull(authstrategy.FieldLastUsedAt)
+	return u
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *AuthStrategyUpsert) SetAddedBy(v uuid.UUID) *AuthStrategyUpsert {
+	u.Set(authstrategy.FieldAddedBy, v)
+	return u
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *AuthStrategyUpsert) UpdateAddedBy() *AuthStrategyUpsert {
+	u.SetExcluded(authstrategy.FieldAddedBy)
+	return u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *AuthStrategyUpsert) ClearAddedBy() *AuthStrategyUpsert {
+	u.SetNull(authstrategy.FieldAddedBy)
 	return u
 }
 
@@ -724,6 +760,27 @@ func (u *AuthStrategyUpsertOne) UpdateLastUsedAt() *AuthStrategyUpsertOne {
 func (u *AuthStrategyUpsertOne) ClearLastUsedAt() *AuthStrategyUpsertOne {
 	return u.Update(func(s *AuthStrategyUpsert) {
 		s.ClearLastUsedAt()
+	})
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *AuthStrategyUpsertOne) SetAddedBy(v uuid.UUID) *AuthStrategyUpsertOne {
+	return u.Update(func(s *AuthStrategyUpsert) {
+		s.SetAddedBy(v)
+	})
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *AuthStrategyUpsertOne) UpdateAddedBy() *AuthStrategyUpsertOne {
+	return u.Update(func(s *AuthStrategyUpsert) {
+		s.UpdateAddedBy()
+	})
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *AuthStrategyUpsertOne) ClearAddedBy() *AuthStrategyUpsertOne {
+	return u.Update(func(s *AuthStrategyUpsert) {
+		s.ClearAddedBy()
 	})
 }
 
@@ -1109,6 +1166,27 @@ func (u *AuthStrategyUpsertBulk) UpdateLastUsedAt() *AuthStrategyUpsertBulk {
 func (u *AuthStrategyUpsertBulk) ClearLastUsedAt() *AuthStrategyUpsertBulk {
 	return u.Update(func(s *AuthStrategyUpsert) {
 		s.ClearLastUsedAt()
+	})
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *AuthStrategyUpsertBulk) SetAddedBy(v uuid.UUID) *AuthStrategyUpsertBulk {
+	return u.Update(func(s *AuthStrategyUpsert) {
+		s.SetAddedBy(v)
+	})
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *AuthStrategyUpsertBulk) UpdateAddedBy() *AuthStrategyUpsertBulk {
+	return u.Update(func(s *AuthStrategyUpsert) {
+		s.UpdateAddedBy()
+	})
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *AuthStrategyUpsertBulk) ClearAddedBy() *AuthStrategyUpsertBulk {
+	return u.Update(func(s *AuthStrategyUpsert) {
+		s.ClearAddedBy()
 	})
 }
 

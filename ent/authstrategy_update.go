@@ -11,6 +11,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
+	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 )
@@ -184,6 +185,26 @@ func (_u *AuthStrategyUpdate) ClearLastUsedAt() *AuthStrategyUpdate {
 	return _u
 }
 
+// SetAddedBy sets the "added_by" field.
+func (_u *AuthStrategyUpdate) SetAddedBy(v uuid.UUID) *AuthStrategyUpdate {
+	_u.mutation.SetAddedBy(v)
+	return _u
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_u *AuthStrategyUpdate) SetNillableAddedBy(v *uuid.UUID) *AuthStrategyUpdate {
+	if v != nil {
+		_u.SetAddedBy(*v)
+	}
+	return _u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (_u *AuthStrategyUpdate) ClearAddedBy() *AuthStrategyUpdate {
+	_u.mutation.ClearAddedBy()
+	return _u
+}
+
 // Mutation returns the AuthStrategyMutation object of the builder.
 func (_u *AuthStrategyUpdate) Mutation() *AuthStrategyMutation {
 	return _u.mutation
@@ -280,6 +301,12 @@ func (_u *AuthStrategyUpdate) sqlSave(ctx context.Context) (_node int, err error
 	}
 	if _u.mutation.LastUsedAtCleared() {
 		_spec.ClearField(authstrategy.FieldLastUsedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.AddedBy(); ok {
+		_spec.SetField(authstrategy.FieldAddedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AddedByCleared() {
+		_spec.ClearField(authstrategy.FieldAddedBy, field.TypeUUID)
 	}
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -457,6 +484,26 @@ func (_u *AuthStrategyUpdateOne) ClearLastUsedAt() *AuthStrategyUpdateOne {
 	return _u
 }
 
+// SetAddedBy sets the "added_by" field.
+func (_u *AuthStrategyUpdateOne) SetAddedBy(v uuid.UUID) *AuthStrategyUpdateOne {
+	_u.mutation.SetAddedBy(v)
+	return _u
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_u *AuthStrategyUpdateOne) SetNillableAddedBy(v *uuid.UUID) *AuthStrategyUpdateOne {
+	if v != nil {
+		_u.SetAddedBy(*v)
+	}
+	return _u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (_u *AuthStrategyUpdateOne) ClearAddedBy() *AuthStrategyUpdateOne {
+	_u.mutation.ClearAddedBy()
+	return _u
+}
+
 // Mutation returns the AuthStrategyMutation object of the builder.
 func (_u *AuthStrategyUpdateOne) Mutation() *AuthStrategyMutation {
 	return _u.mutation
@@ -583,6 +630,12 @@ func (_u *AuthStrategyUpdateOne) sqlSave(ctx context.Context) (_node *AuthStrate
 	}
 	if _u.mutation.LastUsedAtCleared() {
 		_spec.ClearField(authstrategy.FieldLastUsedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.AddedBy(); ok {
+		_spec.SetField(authstrategy.FieldAddedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AddedByCleared() {
+		_spec.ClearField(authstrategy.FieldAddedBy, field.TypeUUID)
 	}
 	_node = &AuthStrategy{config: _u.config}
 	_spec.Assign = _node.assignValues

@@ -126,6 +126,20 @@ func (_c *DeviceCreate) SetNillableLastUsedAt(v *time.Time) *DeviceCreate {
 	return _c
 }
 
+// SetAddedBy sets the "added_by" field.
+func (_c *DeviceCreate) SetAddedBy(v uuid.UUID) *DeviceCreate {
+	_c.mutation.SetAddedBy(v)
+	return _c
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_c *DeviceCreate) SetNillableAddedBy(v *uuid.UUID) *DeviceCreate {
+	if v != nil {
+		_c.SetAddedBy(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *DeviceCreate) SetID(v uuid.UUID) *DeviceCreate {
 	_c.mutation.SetID(v)
@@ -296,6 +310,10 @@ func (_c *DeviceCreate) createSpec() (*Device, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.LastUsedAt(); ok {
 		_spec.SetField(device.FieldLastUsedAt, field.TypeTime, value)
 		_node.LastUsedAt = &value
+	}
+	if value, ok := _c.mutation.AddedBy(); ok {
+		_spec.SetField(device.FieldAddedBy, field.TypeUUID, value)
+		_node.AddedBy = &value
 	}
 	if nodes := _c.mutation.IdentityIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -515,6 +533,24 @@ func (u *DeviceUpsert) ClearLastUsedAt() *DeviceUpsert {
 	return u
 }
 
+// SetAddedBy sets the "added_by" field.
+func (u *DeviceUpsert) SetAddedBy(v uuid.UUID) *DeviceUpsert {
+	u.Set(device.FieldAddedBy, v)
+	return u
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *DeviceUpsert) UpdateAddedBy() *DeviceUpsert {
+	u.SetExcluded(device.FieldAddedBy)
+	return u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *DeviceUpsert) ClearAddedBy() *DeviceUpsert {
+	u.SetNull(device.FieldAddedBy)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -720,6 +756,27 @@ func (u *DeviceUpsertOne) UpdateLastUsedAt() *DeviceUpsertOne {
 func (u *DeviceUpsertOne) ClearLastUsedAt() *DeviceUpsertOne {
 	return u.Update(func(s *DeviceUpsert) {
 		s.ClearLastUsedAt()
+	})
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *DeviceUpsertOne) SetAddedBy(v uuid.UUID) *DeviceUpsertOne {
+	return u.Update(func(s *DeviceUpsert) {
+		s.SetAddedBy(v)
+	})
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *DeviceUpsertOne) UpdateAddedBy() *DeviceUpsertOne {
+	return u.Update(func(s *DeviceUpsert) {
+		s.UpdateAddedBy()
+	})
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *DeviceUpsertOne) ClearAddedBy() *DeviceUpsertOne {
+	return u.Update(func(s *DeviceUpsert) {
+		s.ClearAddedBy()
 	})
 }
 
@@ -1095,6 +1152,27 @@ func (u *DeviceUpsertBulk) UpdateLastUsedAt() *DeviceUpsertBulk {
 func (u *DeviceUpsertBulk) ClearLastUsedAt() *DeviceUpsertBulk {
 	return u.Update(func(s *DeviceUpsert) {
 		s.ClearLastUsedAt()
+	})
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *DeviceUpsertBulk) SetAddedBy(v uuid.UUID) *DeviceUpsertBulk {
+	return u.Update(func(s *DeviceUpsert) {
+		s.SetAddedBy(v)
+	})
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *DeviceUpsertBulk) UpdateAddedBy() *DeviceUpsertBulk {
+	return u.Update(func(s *DeviceUpsert) {
+		s.UpdateAddedBy()
+	})
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *DeviceUpsertBulk) ClearAddedBy() *DeviceUpsertBulk {
+	return u.Update(func(s *DeviceUpsert) {
+		s.ClearAddedBy()
 	})
 }
 

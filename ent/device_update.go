@@ -171,6 +171,26 @@ func (_u *DeviceUpdate) ClearLastUsedAt() *DeviceUpdate {
 	return _u
 }
 
+// SetAddedBy sets the "added_by" field.
+func (_u *DeviceUpdate) SetAddedBy(v uuid.UUID) *DeviceUpdate {
+	_u.mutation.SetAddedBy(v)
+	return _u
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_u *DeviceUpdate) SetNillableAddedBy(v *uuid.UUID) *DeviceUpdate {
+	if v != nil {
+		_u.SetAddedBy(*v)
+	}
+	return _u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (_u *DeviceUpdate) ClearAddedBy() *DeviceUpdate {
+	_u.mutation.ClearAddedBy()
+	return _u
+}
+
 // SetIdentity sets the "identity" edge to the Identity entity.
 func (_u *DeviceUpdate) SetIdentity(v *Identity) *DeviceUpdate {
 	return _u.SetIdentityID(v.ID)
@@ -290,6 +310,12 @@ func (_u *DeviceUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.LastUsedAtCleared() {
 		_spec.ClearField(device.FieldLastUsedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.AddedBy(); ok {
+		_spec.SetField(device.FieldAddedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AddedByCleared() {
+		_spec.ClearField(device.FieldAddedBy, field.TypeUUID)
 	}
 	if _u.mutation.IdentityCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -509,6 +535,26 @@ func (_u *DeviceUpdateOne) ClearLastUsedAt() *DeviceUpdateOne {
 	return _u
 }
 
+// SetAddedBy sets the "added_by" field.
+func (_u *DeviceUpdateOne) SetAddedBy(v uuid.UUID) *DeviceUpdateOne {
+	_u.mutation.SetAddedBy(v)
+	return _u
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_u *DeviceUpdateOne) SetNillableAddedBy(v *uuid.UUID) *DeviceUpdateOne {
+	if v != nil {
+		_u.SetAddedBy(*v)
+	}
+	return _u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (_u *DeviceUpdateOne) ClearAddedBy() *DeviceUpdateOne {
+	_u.mutation.ClearAddedBy()
+	return _u
+}
+
 // SetIdentity sets the "identity" edge to the Identity entity.
 func (_u *DeviceUpdateOne) SetIdentity(v *Identity) *DeviceUpdateOne {
 	return _u.SetIdentityID(v.ID)
@@ -658,6 +704,12 @@ func (_u *DeviceUpdateOne) sqlSave(ctx context.Context) (_node *Device, err erro
 	}
 	if _u.mutation.LastUsedAtCleared() {
 		_spec.ClearField(device.FieldLastUsedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.AddedBy(); ok {
+		_spec.SetField(device.FieldAddedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AddedByCleared() {
+		_spec.ClearField(device.FieldAddedBy, field.TypeUUID)
 	}
 	if _u.mutation.IdentityCleared() {
 		edge := &sqlgraph.EdgeSpec{

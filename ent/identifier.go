@@ -40,6 +40,10 @@ type Identifier struct {
 	Pending bool `json:"pending,omitempty"`
 	// VerifiedAt holds the value of the "verified_at" field.
 	VerifiedAt *time.Time `json:"verified_at,omitempty"`
+	// The login ID that this one takes over from, once verified.
+	Replaces *uuid.UUID `json:"replaces,omitempty"`
+	// AddedBy holds the value of the "added_by" field.
+	AddedBy *uuid.UUID `json:"added_by,omitempty"`
 	// Claims holds the value of the "claims" field.
 	Claims map[string]string `json:"claims,omitempty"`
 	// RawProfile holds the value of the "raw_profile" field.
@@ -86,6 +90,8 @@ func (*Identifier) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
+		case identifier.FieldReplaces, identifier.FieldAddedBy:
+			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case identifier.FieldClaims:
 			values[i] = new([]byte)
 		case identifier.FieldPending:
@@ -178,6 +184,20 @@ func (_m *Identifier) assignValues(columns []string, values []any) error {
 				_m.VerifiedAt = new(time.Time)
 				*_m.VerifiedAt = value.Time
 			}
+		case identifier.FieldReplaces:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field replaces", values[i])
+			} else if value.Valid {
+				_m.Replaces = new(uuid.UUID)
+				*_m.Replaces = *value.S.(*uuid.UUID)
+			}
+		case identifier.FieldAddedBy:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field added_by", values[i])
+			} else if value.Valid {
+				_m.AddedBy = new(uuid.UUID)
+				*_m.AddedBy = *value.S.(*uuid.UUID)
+			}
 		case identifier.FieldClaims:
 			if value, ok := values[i].(*[]byte); !ok {
 				return fmt.Errorf("unexpected type %T for field claims", values[i])
@@ -268,6 +288,16 @@ func (_m *Identifier) String() string {
 	if v := _m.VerifiedAt; v != nil {
 		builder.WriteString("verified_at=")
 		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.Replaces; v != nil {
+		builder.WriteString("replaces=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.AddedBy; v != nil {
+		builder.WriteString("added_by=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
 	}
 	builder.WriteString(", ")
 	builder.WriteString("claims=")

@@ -126,6 +126,34 @@ func (_c *IdentifierCreate) SetNillableVerifiedAt(v *time.Time) *IdentifierCreat
 	return _c
 }
 
+// SetReplaces sets the "replaces" field.
+func (_c *IdentifierCreate) SetReplaces(v uuid.UUID) *IdentifierCreate {
+	_c.mutation.SetReplaces(v)
+	return _c
+}
+
+// SetNillableReplaces sets the "replaces" field if the given value is not nil.
+func (_c *IdentifierCreate) SetNillableReplaces(v *uuid.UUID) *IdentifierCreate {
+	if v != nil {
+		_c.SetReplaces(*v)
+	}
+	return _c
+}
+
+// SetAddedBy sets the "added_by" field.
+func (_c *IdentifierCreate) SetAddedBy(v uuid.UUID) *IdentifierCreate {
+	_c.mutation.SetAddedBy(v)
+	return _c
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_c *IdentifierCreate) SetNillableAddedBy(v *uuid.UUID) *IdentifierCreate {
+	if v != nil {
+		_c.SetAddedBy(*v)
+	}
+	return _c
+}
+
 // SetClaims sets the "claims" field.
 func (_c *IdentifierCreate) SetClaims(v map[string]string) *IdentifierCreate {
 	_c.mutation.SetClaims(v)
@@ -325,6 +353,14 @@ func (_c *IdentifierCreate) createSpec() (*Identifier, *sqlgraph.CreateSpec) {
 		_spec.SetField(identifier.FieldVerifiedAt, field.TypeTime, value)
 		_node.VerifiedAt = &value
 	}
+	if value, ok := _c.mutation.Replaces(); ok {
+		_spec.SetField(identifier.FieldReplaces, field.TypeUUID, value)
+		_node.Replaces = &value
+	}
+	if value, ok := _c.mutation.AddedBy(); ok {
+		_spec.SetField(identifier.FieldAddedBy, field.TypeUUID, value)
+		_node.AddedBy = &value
+	}
 	if value, ok := _c.mutation.Claims(); ok {
 		_spec.SetField(identifier.FieldClaims, field.TypeJSON, value)
 		_node.Claims = value
@@ -499,6 +535,42 @@ func (u *IdentifierUpsert) UpdateVerifiedAt() *IdentifierUpsert {
 // ClearVerifiedAt clears the value of the "verified_at" field.
 func (u *IdentifierUpsert) ClearVerifiedAt() *IdentifierUpsert {
 	u.SetNull(identifier.FieldVerifiedAt)
+	return u
+}
+
+// SetReplaces sets the "replaces" field.
+func (u *IdentifierUpsert) SetReplaces(v uuid.UUID) *IdentifierUpsert {
+	u.Set(identifier.FieldReplaces, v)
+	return u
+}
+
+// UpdateReplaces sets the "replaces" field to the value that was provided on create.
+func (u *IdentifierUpsert) UpdateReplaces() *IdentifierUpsert {
+	u.SetExcluded(identifier.FieldReplaces)
+	return u
+}
+
+// ClearReplaces clears the value of the "replaces" field.
+func (u *IdentifierUpsert) ClearReplaces() *IdentifierUpsert {
+	u.SetNull(identifier.FieldReplaces)
+	return u
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *IdentifierUpsert) SetAddedBy(v uuid.UUID) *IdentifierUpsert {
+	u.Set(identifier.FieldAddedBy, v)
+	return u
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *IdentifierUpsert) UpdateAddedBy() *IdentifierUpsert {
+	u.SetExcluded(identifier.FieldAddedBy)
+	return u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *IdentifierUpsert) ClearAddedBy() *IdentifierUpsert {
+	u.SetNull(identifier.FieldAddedBy)
 	return u
 }
 
@@ -696,6 +768,48 @@ func (u *IdentifierUpsertOne) UpdateVerifiedAt() *IdentifierUpsertOne {
 func (u *IdentifierUpsertOne) ClearVerifiedAt() *IdentifierUpsertOne {
 	return u.Update(func(s *IdentifierUpsert) {
 		s.ClearVerifiedAt()
+	})
+}
+
+// SetReplaces sets the "replaces" field.
+func (u *IdentifierUpsertOne) SetReplaces(v uuid.UUID) *IdentifierUpsertOne {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.SetReplaces(v)
+	})
+}
+
+// UpdateReplaces sets the "replaces" field to the value that was provided on create.
+func (u *IdentifierUpsertOne) UpdateReplaces() *IdentifierUpsertOne {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.UpdateReplaces()
+	})
+}
+
+// ClearReplaces clears the value of the "replaces" field.
+func (u *IdentifierUpsertOne) ClearReplaces() *IdentifierUpsertOne {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.ClearReplaces()
+	})
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *IdentifierUpsertOne) SetAddedBy(v uuid.UUID) *IdentifierUpsertOne {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.SetAddedBy(v)
+	})
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *IdentifierUpsertOne) UpdateAddedBy() *IdentifierUpsertOne {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.UpdateAddedBy()
+	})
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *IdentifierUpsertOne) ClearAddedBy() *IdentifierUpsertOne {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.ClearAddedBy()
 	})
 }
 
@@ -1066,6 +1180,48 @@ func (u *IdentifierUpsertBulk) UpdateVerifiedAt() *IdentifierUpsertBulk {
 func (u *IdentifierUpsertBulk) ClearVerifiedAt() *IdentifierUpsertBulk {
 	return u.Update(func(s *IdentifierUpsert) {
 		s.ClearVerifiedAt()
+	})
+}
+
+// SetReplaces sets the "replaces" field.
+func (u *IdentifierUpsertBulk) SetReplaces(v uuid.UUID) *IdentifierUpsertBulk {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.SetReplaces(v)
+	})
+}
+
+// UpdateReplaces sets the "replaces" field to the value that was provided on create.
+func (u *IdentifierUpsertBulk) UpdateReplaces() *IdentifierUpsertBulk {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.UpdateReplaces()
+	})
+}
+
+// ClearReplaces clears the value of the "replaces" field.
+func (u *IdentifierUpsertBulk) ClearReplaces() *IdentifierUpsertBulk {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.ClearReplaces()
+	})
+}
+
+// SetAddedBy sets the "added_by" field.
+func (u *IdentifierUpsertBulk) SetAddedBy(v uuid.UUID) *IdentifierUpsertBulk {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.SetAddedBy(v)
+	})
+}
+
+// UpdateAddedBy sets the "added_by" field to the value that was provided on create.
+func (u *IdentifierUpsertBulk) UpdateAddedBy() *IdentifierUpsertBulk {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.UpdateAddedBy()
+	})
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (u *IdentifierUpsertBulk) ClearAddedBy() *IdentifierUpsertBulk {
+	return u.Update(func(s *IdentifierUpsert) {
+		s.ClearAddedBy()
 	})
 }
 

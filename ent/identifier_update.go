@@ -124,6 +124,46 @@ func (_u *IdentifierUpdate) ClearVerifiedAt() *IdentifierUpdate {
 	return _u
 }
 
+// SetReplaces sets the "replaces" field.
+func (_u *IdentifierUpdate) SetReplaces(v uuid.UUID) *IdentifierUpdate {
+	_u.mutation.SetReplaces(v)
+	return _u
+}
+
+// SetNillableReplaces sets the "replaces" field if the given value is not nil.
+func (_u *IdentifierUpdate) SetNillableReplaces(v *uuid.UUID) *IdentifierUpdate {
+	if v != nil {
+		_u.SetReplaces(*v)
+	}
+	return _u
+}
+
+// ClearReplaces clears the value of the "replaces" field.
+func (_u *IdentifierUpdate) ClearReplaces() *IdentifierUpdate {
+	_u.mutation.ClearReplaces()
+	return _u
+}
+
+// SetAddedBy sets the "added_by" field.
+func (_u *IdentifierUpdate) SetAddedBy(v uuid.UUID) *IdentifierUpdate {
+	_u.mutation.SetAddedBy(v)
+	return _u
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_u *IdentifierUpdate) SetNillableAddedBy(v *uuid.UUID) *IdentifierUpdate {
+	if v != nil {
+		_u.SetAddedBy(*v)
+	}
+	return _u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (_u *IdentifierUpdate) ClearAddedBy() *IdentifierUpdate {
+	_u.mutation.ClearAddedBy()
+	return _u
+}
+
 // SetClaims sets the "claims" field.
 func (_u *IdentifierUpdate) SetClaims(v map[string]string) *IdentifierUpdate {
 	_u.mutation.SetClaims(v)
@@ -270,6 +310,18 @@ func (_u *IdentifierUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	}
 	if _u.mutation.VerifiedAtCleared() {
 		_spec.ClearField(identifier.FieldVerifiedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Replaces(); ok {
+		_spec.SetField(identifier.FieldReplaces, field.TypeUUID, value)
+	}
+	if _u.mutation.ReplacesCleared() {
+		_spec.ClearField(identifier.FieldReplaces, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.AddedBy(); ok {
+		_spec.SetField(identifier.FieldAddedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AddedByCleared() {
+		_spec.ClearField(identifier.FieldAddedBy, field.TypeUUID)
 	}
 	if value, ok := _u.mutation.Claims(); ok {
 		_spec.SetField(identifier.FieldClaims, field.TypeJSON, value)
@@ -439,6 +491,46 @@ func (_u *IdentifierUpdateOne) SetNillableVerifiedAt(v *time.Time) *IdentifierUp
 // ClearVerifiedAt clears the value of the "verified_at" field.
 func (_u *IdentifierUpdateOne) ClearVerifiedAt() *IdentifierUpdateOne {
 	_u.mutation.ClearVerifiedAt()
+	return _u
+}
+
+// SetReplaces sets the "replaces" field.
+func (_u *IdentifierUpdateOne) SetReplaces(v uuid.UUID) *IdentifierUpdateOne {
+	_u.mutation.SetReplaces(v)
+	return _u
+}
+
+// SetNillableReplaces sets the "replaces" field if the given value is not nil.
+func (_u *IdentifierUpdateOne) SetNillableReplaces(v *uuid.UUID) *IdentifierUpdateOne {
+	if v != nil {
+		_u.SetReplaces(*v)
+	}
+	return _u
+}
+
+// ClearReplaces clears the value of the "replaces" field.
+func (_u *IdentifierUpdateOne) ClearReplaces() *IdentifierUpdateOne {
+	_u.mutation.ClearReplaces()
+	return _u
+}
+
+// SetAddedBy sets the "added_by" field.
+func (_u *IdentifierUpdateOne) SetAddedBy(v uuid.UUID) *IdentifierUpdateOne {
+	_u.mutation.SetAddedBy(v)
+	return _u
+}
+
+// SetNillableAddedBy sets the "added_by" field if the given value is not nil.
+func (_u *IdentifierUpdateOne) SetNillableAddedBy(v *uuid.UUID) *IdentifierUpdateOne {
+	if v != nil {
+		_u.SetAddedBy(*v)
+	}
+	return _u
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (_u *IdentifierUpdateOne) ClearAddedBy() *IdentifierUpdateOne {
+	_u.mutation.ClearAddedBy()
 	return _u
 }
 
@@ -618,6 +710,18 @@ func (_u *IdentifierUpdateOne) sqlSave(ctx context.Context) (_node *Identifier, 
 	}
 	if _u.mutation.VerifiedAtCleared() {
 		_spec.ClearField(identifier.FieldVerifiedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.Replaces(); ok {
+		_spec.SetField(identifier.FieldReplaces, field.TypeUUID, value)
+	}
+	if _u.mutation.ReplacesCleared() {
+		_spec.ClearField(identifier.FieldReplaces, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.AddedBy(); ok {
+		_spec.SetField(identifier.FieldAddedBy, field.TypeUUID, value)
+	}
+	if _u.mutation.AddedByCleared() {
+		_spec.ClearField(identifier.FieldAddedBy, field.TypeUUID)
 	}
 	if value, ok := _u.mutation.Claims(); ok {
 		_spec.SetField(identifier.FieldClaims, field.TypeJSON, value)

@@ -1747,6 +1747,7 @@ type AuthStrategyMutation struct {
 	addversion      *int
 	updated_at      *time.Time
 	last_used_at    *time.Time
+	added_by        *uuid.UUID
 	clearedFields   map[string]struct{}
 	identity        *uuid.UUID
 	clearedidentity bool
@@ -2360,6 +2361,55 @@ func (m *AuthStrategyMutation) ResetLastUsedAt() {
 	delete(m.clearedFields, authstrategy.FieldLastUsedAt)
 }
 
+// SetAddedBy sets the "added_by" field.
+func (m *AuthStrategyMutation) SetAddedBy(u uuid.UUID) {
+	m.added_by = &u
+}
+
+// AddedBy returns the value of the "added_by" field in the mutation.
+func (m *AuthStrategyMutation) AddedBy() (r uuid.UUID, exists bool) {
+	v := m.added_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAddedBy returns the old "added_by" field's value of the AuthStrategy entity.
+// If the AuthStrategy object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AuthStrategyMutation) OldAddedBy(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAddedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAddedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAddedBy: %w", err)
+	}
+	return oldValue.AddedBy, nil
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (m *AuthStrategyMutation) ClearAddedBy() {
+	m.added_by = nil
+	m.clearedFields[authstrategy.FieldAddedBy] = struct{}{}
+}
+
+// AddedByCleared returns if the "added_by" field was cleared in this mutation.
+func (m *AuthStrategyMutation) AddedByCleared() bool {
+	_, ok := m.clearedFields[authstrategy.FieldAddedBy]
+	return ok
+}
+
+// ResetAddedBy resets all changes to the "added_by" field.
+func (m *AuthStrategyMutation) ResetAddedBy() {
+	m.added_by = nil
+	delete(m.clearedFields, authstrategy.FieldAddedBy)
+}
+
 // ClearIdentity clears the "identity" edge to the Identity entity.
 func (m *AuthStrategyMutation) ClearIdentity() {
 	m.clearedidentity = true
@@ -2421,7 +2471,7 @@ func (m *AuthStrategyMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AuthStrategyMutation) Fields() []string {
-	fields := make([]string, 0, 11)
+	fields := make([]string, 0, 12)
 	if m.created_at != nil {
 		fields = append(fields, authstrategy.FieldCreatedAt)
 	}
@@ -2455,6 +2505,9 @@ func (m *AuthStrategyMutation) Fields() []string {
 	if m.last_used_at != nil {
 		fields = append(fields, authstrategy.FieldLastUsedAt)
 	}
+	if m.added_by != nil {
+		fields = append(fields, authstrategy.FieldAddedBy)
+	}
 	return fields
 }
 
@@ -2485,6 +2538,8 @@ func (m *AuthStrategyMutation) Field(name string) (ent.Value, bool) {
 		return m.UpdatedAt()
 	case authstrategy.FieldLastUsedAt:
 		return m.LastUsedAt()
+	case authstrategy.FieldAddedBy:
+		return m.AddedBy()
 	}
 	return nil, false
 }
@@ -2516,6 +2571,8 @@ func (m *AuthStrategyMutation) OldField(ctx context.Context, name string) (ent.V
 		return m.OldUpdatedAt(ctx)
 	case authstrategy.FieldLastUsedAt:
 		return m.OldLastUsedAt(ctx)
+	case authstrategy.FieldAddedBy:
+		return m.OldAddedBy(ctx)
 	}
 	return nil, fmt.Errorf("unknown AuthStrategy field %s", name)
 }
@@ -2602,6 +2659,13 @@ func (m *AuthStrategyMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetLastUsedAt(v)
 		return nil
+	case authstrategy.FieldAddedBy:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAddedBy(v)
+		return nil
 	}
 	return fmt.Errorf("unknown AuthStrategy field %s", name)
 }
@@ -2674,6 +2738,9 @@ func (m *AuthStrategyMutation) ClearedFields() []string {
 	if m.FieldCleared(authstrategy.FieldLastUsedAt) {
 		fields = append(fields, authstrategy.FieldLastUsedAt)
 	}
+	if m.FieldCleared(authstrategy.FieldAddedBy) {
+		fields = append(fields, authstrategy.FieldAddedBy)
+	}
 	return fields
 }
 
@@ -2702,6 +2769,9 @@ func (m *AuthStrategyMutation) ClearField(name string) error {
 		return nil
 	case authstrategy.FieldLastUsedAt:
 		m.ClearLastUsedAt()
+		return nil
+	case authstrategy.FieldAddedBy:
+		m.ClearAddedBy()
 		return nil
 	}
 	return fmt.Errorf("unknown AuthStrategy nullable field %s", name)
@@ -2743,6 +2813,9 @@ func (m *AuthStrategyMutation) ResetField(name string) error {
 		return nil
 	case authstrategy.FieldLastUsedAt:
 		m.ResetLastUsedAt()
+		return nil
+	case authstrategy.FieldAddedBy:
+		m.ResetAddedBy()
 		return nil
 	}
 	return fmt.Errorf("unknown AuthStrategy field %s", name)
@@ -4558,6 +4631,7 @@ type DeviceMutation struct {
 	network            *string
 	registrar_client   *string
 	last_used_at       *time.Time
+	added_by           *uuid.UUID
 	clearedFields      map[string]struct{}
 	identity           *uuid.UUID
 	clearedidentity    bool
@@ -5110,6 +5184,55 @@ func (m *DeviceMutation) ResetLastUsedAt() {
 	delete(m.clearedFields, device.FieldLastUsedAt)
 }
 
+// SetAddedBy sets the "added_by" field.
+func (m *DeviceMutation) SetAddedBy(u uuid.UUID) {
+	m.added_by = &u
+}
+
+// AddedBy returns the value of the "added_by" field in the mutation.
+func (m *DeviceMutation) AddedBy() (r uuid.UUID, exists bool) {
+	v := m.added_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAddedBy returns the old "added_by" field's value of the Device entity.
+// If the Device object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *DeviceMutation) OldAddedBy(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAddedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAddedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAddedBy: %w", err)
+	}
+	return oldValue.AddedBy, nil
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (m *DeviceMutation) ClearAddedBy() {
+	m.added_by = nil
+	m.clearedFields[device.FieldAddedBy] = struct{}{}
+}
+
+// AddedByCleared returns if the "added_by" field was cleared in this mutation.
+func (m *DeviceMutation) AddedByCleared() bool {
+	_, ok := m.clearedFields[device.FieldAddedBy]
+	return ok
+}
+
+// ResetAddedBy resets all changes to the "added_by" field.
+func (m *DeviceMutation) ResetAddedBy() {
+	m.added_by = nil
+	delete(m.clearedFields, device.FieldAddedBy)
+}
+
 // ClearIdentity clears the "identity" edge to the Identity entity.
 func (m *DeviceMutation) ClearIdentity() {
 	m.clearedidentity = true
@@ -5211,7 +5334,7 @@ func (m *DeviceMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *DeviceMutation) Fields() []string {
-	fields := make([]string, 0, 10)
+	fields := make([]string, 0, 11)
 	if m.created_at != nil {
 		fields = append(fields, device.FieldCreatedAt)
 	}
@@ -5242,6 +5365,9 @@ func (m *DeviceMutation) Fields() []string {
 	if m.last_used_at != nil {
 		fields = append(fields, device.FieldLastUsedAt)
 	}
+	if m.added_by != nil {
+		fields = append(fields, device.FieldAddedBy)
+	}
 	return fields
 }
 
@@ -5270,6 +5396,8 @@ func (m *DeviceMutation) Field(name string) (ent.Value, bool) {
 		return m.RegistrarClient()
 	case device.FieldLastUsedAt:
 		return m.LastUsedAt()
+	case device.FieldAddedBy:
+		return m.AddedBy()
 	}
 	return nil, false
 }
@@ -5299,6 +5427,8 @@ func (m *DeviceMutation) OldField(ctx context.Context, name string) (ent.Value, 
 		return m.OldRegistrarClient(ctx)
 	case device.FieldLastUsedAt:
 		return m.OldLastUsedAt(ctx)
+	case device.FieldAddedBy:
+		return m.OldAddedBy(ctx)
 	}
 	return nil, fmt.Errorf("unknown Device field %s", name)
 }
@@ -5378,6 +5508,13 @@ func (m *DeviceMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetLastUsedAt(v)
 		return nil
+	case device.FieldAddedBy:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAddedBy(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Device field %s", name)
 }
@@ -5426,6 +5563,9 @@ func (m *DeviceMutation) ClearedFields() []string {
 	if m.FieldCleared(device.FieldLastUsedAt) {
 		fields = append(fields, device.FieldLastUsedAt)
 	}
+	if m.FieldCleared(device.FieldAddedBy) {
+		fields = append(fields, device.FieldAddedBy)
+	}
 	return fields
 }
 
@@ -5457,6 +5597,9 @@ func (m *DeviceMutation) ClearField(name string) error {
 		return nil
 	case device.FieldLastUsedAt:
 		m.ClearLastUsedAt()
+		return nil
+	case device.FieldAddedBy:
+		m.ClearAddedBy()
 		return nil
 	}
 	return fmt.Errorf("unknown Device nullable field %s", name)
@@ -5495,6 +5638,9 @@ func (m *DeviceMutation) ResetField(name string) error {
 		return nil
 	case device.FieldLastUsedAt:
 		m.ResetLastUsedAt()
+		return nil
+	case device.FieldAddedBy:
+		m.ResetAddedBy()
 		return nil
 	}
 	return fmt.Errorf("unknown Device field %s", name)
@@ -6652,6 +6798,8 @@ type IdentifierMutation struct {
 	key_type        *string
 	pending         *bool
 	verified_at     *time.Time
+	replaces        *uuid.UUID
+	added_by        *uuid.UUID
 	claims          *map[string]string
 	raw_profile     *string
 	clearedFields   map[string]struct{}
@@ -7181,6 +7329,104 @@ func (m *IdentifierMutation) ResetVerifiedAt() {
 	delete(m.clearedFields, identifier.FieldVerifiedAt)
 }
 
+// SetReplaces sets the "replaces" field.
+func (m *IdentifierMutation) SetReplaces(u uuid.UUID) {
+	m.replaces = &u
+}
+
+// Replaces returns the value of the "replaces" field in the mutation.
+func (m *IdentifierMutation) Replaces() (r uuid.UUID, exists bool) {
+	v := m.replaces
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReplaces returns the old "replaces" field's value of the Identifier entity.
+// If the Identifier object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentifierMutation) OldReplaces(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReplaces is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReplaces requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReplaces: %w", err)
+	}
+	return oldValue.Replaces, nil
+}
+
+// ClearReplaces clears the value of the "replaces" field.
+func (m *IdentifierMutation) ClearReplaces() {
+	m.replaces = nil
+	m.clearedFields[identifier.FieldReplaces] = struct{}{}
+}
+
+// ReplacesCleared returns if the "replaces" field was cleared in this mutation.
+func (m *IdentifierMutation) ReplacesCleared() bool {
+	_, ok := m.clearedFields[identifier.FieldReplaces]
+	return ok
+}
+
+// ResetReplaces resets all changes to the "replaces" field.
+func (m *IdentifierMutation) ResetReplaces() {
+	m.replaces = nil
+	delete(m.clearedFields, identifier.FieldReplaces)
+}
+
+// SetAddedBy sets the "added_by" field.
+func (m *IdentifierMutation) SetAddedBy(u uuid.UUID) {
+	m.added_by = &u
+}
+
+// AddedBy returns the value of the "added_by" field in the mutation.
+func (m *IdentifierMutation) AddedBy() (r uuid.UUID, exists bool) {
+	v := m.added_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAddedBy returns the old "added_by" field's value of the Identifier entity.
+// If the Identifier object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentifierMutation) OldAddedBy(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAddedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAddedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAddedBy: %w", err)
+	}
+	return oldValue.AddedBy, nil
+}
+
+// ClearAddedBy clears the value of the "added_by" field.
+func (m *IdentifierMutation) ClearAddedBy() {
+	m.added_by = nil
+	m.clearedFields[identifier.FieldAddedBy] = struct{}{}
+}
+
+// AddedByCleared returns if the "added_by" field was cleared in this mutation.
+func (m *IdentifierMutation) AddedByCleared() bool {
+	_, ok := m.clearedFields[identifier.FieldAddedBy]
+	return ok
+}
+
+// ResetAddedBy resets all changes to the "added_by" field.
+func (m *IdentifierMutation) ResetAddedBy() {
+	m.added_by = nil
+	delete(m.clearedFields, identifier.FieldAddedBy)
+}
+
 // SetClaims sets the "claims" field.
 func (m *IdentifierMutation) SetClaims(value map[string]string) {
 	m.claims = &value
@@ -7394,7 +7640,7 @@ func (m *IdentifierMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *IdentifierMutation) Fields() []string {
-	fields := make([]string, 0, 12)
+	fields := make([]string, 0, 14)
 	if m.created_at != nil {
 		fields = append(fields, identifier.FieldCreatedAt)
 	}
@@ -7424,6 +7670,12 @@ func (m *IdentifierMutation) Fields() []string {
 	}
 	if m.verified_at != nil {
 		fields = append(fields, identifier.FieldVerifiedAt)
+	}
+	if m.replaces != nil {
+		fields = append(fields, identifier.FieldReplaces)
+	}
+	if m.added_by != nil {
+		fields = append(fields, identifier.FieldAddedBy)
 	}
 	if m.claims != nil {
 		fields = append(fields, identifier.FieldClaims)
@@ -7459,6 +7711,10 @@ func (m *IdentifierMutation) Field(name string) (ent.Value, bool) {
 		return m.Pending()
 	case identifier.FieldVerifiedAt:
 		return m.VerifiedAt()
+	case identifier.FieldReplaces:
+		return m.Replaces()
+	case identifier.FieldAddedBy:
+		return m.AddedBy()
 	case identifier.FieldClaims:
 		return m.Claims()
 	case identifier.FieldRawProfile:
@@ -7492,6 +7748,10 @@ func (m *IdentifierMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldPending(ctx)
 	case identifier.FieldVerifiedAt:
 		return m.OldVerifiedAt(ctx)
+	case identifier.FieldReplaces:
+		return m.OldReplaces(ctx)
+	case identifier.FieldAddedBy:
+		return m.OldAddedBy(ctx)
 	case identifier.FieldClaims:
 		return m.OldClaims(ctx)
 	case identifier.FieldRawProfile:
@@ -7575,6 +7835,20 @@ func (m *IdentifierMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetVerifiedAt(v)
 		return nil
+	case identifier.FieldReplaces:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReplaces(v)
+		return nil
+	case identifier.FieldAddedBy:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAddedBy(v)
+		return nil
 	case identifier.FieldClaims:
 		v, ok := value.(map[string]string)
 		if !ok {
@@ -7631,6 +7905,12 @@ func (m *IdentifierMutation) ClearedFields() []string {
 	if m.FieldCleared(identifier.FieldVerifiedAt) {
 		fields = append(fields, identifier.FieldVerifiedAt)
 	}
+	if m.FieldCleared(identifier.FieldReplaces) {
+		fields = append(fields, identifier.FieldReplaces)
+	}
+	if m.FieldCleared(identifier.FieldAddedBy) {
+		fields = append(fields, identifier.FieldAddedBy)
+	}
 	if m.FieldCleared(identifier.FieldClaims) {
 		fields = append(fields, identifier.FieldClaims)
 	}
@@ -7662,6 +7942,12 @@ func (m *IdentifierMutation) ClearField(name string) error {
 		return nil
 	case identifier.FieldVerifiedAt:
 		m.ClearVerifiedAt()
+		return nil
+	case identifier.FieldReplaces:
+		m.ClearReplaces()
+		return nil
+	case identifier.FieldAddedBy:
+		m.ClearAddedBy()
 		return nil
 	case identifier.FieldClaims:
 		m.ClearClaims()
@@ -7706,6 +7992,12 @@ func (m *IdentifierMutation) ResetField(name string) error {
 		return nil
 	case identifier.FieldVerifiedAt:
 		m.ResetVerifiedAt()
+		return nil
+	case identifier.FieldReplaces:
+		m.ResetReplaces()
+		return nil
+	case identifier.FieldAddedBy:
+		m.ResetAddedBy()
 		return nil
 	case identifier.FieldClaims:
 		m.ResetClaims()

@@ -4,11 +4,17 @@ package graph
 
 import (
 	"encoding/json"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/identities"
 )
+
+// A name by which a person is found at sign-in.
+type Identifier interface {
+	IsIdentifier()
+}
 
 type ActivityConnection struct {
 	Edges    []*ActivityEdge `json:"edges"`
@@ -20,11 +26,78 @@ type ActivityEdge struct {
 	Node   *audit.Activity `json:"node"`
 }
 
+type AnonymizedPayload struct {
+	AnonymizedAt time.Time `json:"anonymizedAt"`
+}
+
+type CustomTokenIdentifier struct {
+	ID             string          `json:"id"`
+	Claims         json.RawMessage `json:"claims"`
+	CreatedAt      time.Time       `json:"createdAt"`
+	ProviderUserID string          `json:"providerUserId"`
+	RawProfile     json.RawMessage `json:"rawProfile"`
+}
+
+func (CustomTokenIdentifier) IsIdentifier() {}
+
+type DIDIdentifier struct {
+	ID        string          `json:"id"`
+	Claims    json.RawMessage `json:"claims"`
+	CreatedAt time.Time       `json:"createdAt"`
+	Did       string          `json:"did"`
+}
+
+func (DIDIdentifier) IsIdentifier() {}
+
+type EnrollmentPayload struct {
+	EnrollmentID string    `json:"enrollmentId"`
+	ExpiresAt    time.Time `json:"expiresAt"`
+	// What the client needs to make the proof, such as WebAuthn creation options.
+	Challenge json.RawMessage `json:"challenge,omitempty"`
+}
+
+type ExportPayload struct {
+	Data json.RawMessage `json:"data"`
+}
+
+type LoginID struct {
+	ID        string          `json:"id"`
+	Claims    json.RawMessage `json:"claims"`
+	CreatedAt time.Time       `json:"createdAt"`
+	// One of Options.loginIDKeys.
+	Key        string `json:"key"`
+	Value      string `json:"value"`
+	Realm      string `json:"realm"`
+	IsVerified bool   `json:"isVerified"`
+}
+
+func (LoginID) IsIdentifier() {}
+
+type LoginIDPayload struct {
+	User    *identities.User `json:"user"`
+	LoginID *LoginID         `json:"loginID"`
+}
+
+type OAuthIdentifier struct {
+	ID             string          `json:"id"`
+	Claims         json.RawMessage `json:"claims"`
+	CreatedAt      time.Time       `json:"createdAt"`
+	ProviderID     string          `json:"providerId"`
+	ProviderUserID string          `json:"providerUserId"`
+	RawProfile     json.RawMessage `json:"rawProfile"`
+}
+
+func (OAuthIdentifier) IsIdentifier() {}
+
 type PageInfo struct {
 	HasNextPage     bool    `json:"hasNextPage"`
 	HasPreviousPage bool    `json:"hasPreviousPage"`
 	StartCursor     *string `json:"startCursor,omitempty"`
 	EndCursor       *string `json:"endCursor,omitempty"`
+}
+
+type RedirectPayload struct {
+	URL string `json:"url"`
 }
 
 type UpdateProfileInput struct {

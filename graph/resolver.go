@@ -18,7 +18,7 @@ import (
 // Handler serves the API.
 func Handler(service *account.Service, edge *web.Edge) http.Handler {
 	schema := NewExecutableSchema(Config{Resolvers: resolver{account: service, throttle: edge.Throttle}})
-	return edge.WithCaller(gqlhttp.New(schema, gqlhttp.Options{Present: edge.Present}))
+	return edge.WithCaller(gqlhttp.New(schema, gqlhttp.Options{Present: edge.Present, Prolong: edge.Prolong}))
 }
 
 type resolver struct {
@@ -27,14 +27,18 @@ type resolver struct {
 }
 
 type (
-	queryResolver    resolver
-	mutationResolver resolver
-	userResolver     resolver
+	queryResolver        resolver
+	mutationResolver     resolver
+	subscriptionResolver resolver
+	userResolver         resolver
+	sessionResolver      resolver
 )
 
-func (r resolver) Query() QueryResolver       { return queryResolver(r) }
-func (r resolver) Mutation() MutationResolver { return mutationResolver(r) }
-func (r resolver) User() UserResolver         { return userResolver(r) }
+func (r resolver) Query() QueryResolver               { return queryResolver(r) }
+func (r resolver) Mutation() MutationResolver         { return mutationResolver(r) }
+func (r resolver) Subscription() SubscriptionResolver { return subscriptionResolver(r) }
+func (r resolver) User() UserResolver                 { return userResolver(r) }
+func (r resolver) Session() SessionResolver           { return sessionResolver(r) }
 
 // as makes a call on behalf of whoever sent the request.
 func as[T any](ctx context.Context, call func(*sessions.Caller) (T, error)) (T, error) {

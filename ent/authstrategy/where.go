@@ -111,6 +111,11 @@ func LastUsedAt(v time.Time) predicate.AuthStrategy {
 	return predicate.AuthStrategy(sql.FieldEQ(FieldLastUsedAt, v))
 }
 
+// AddedBy applies equality check predicate on the "added_by" field. It's identical to AddedByEQ.
+func AddedBy(v uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldEQ(FieldAddedBy, v))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.AuthStrategy {
 	return predicate.AuthStrategy(sql.FieldEQ(FieldCreatedAt, v))
@@ -704,6 +709,56 @@ func LastUsedAtIsNil() predicate.AuthStrategy {
 // LastUsedAtNotNil applies the NotNil predicate on the "last_used_at" field.
 func LastUsedAtNotNil() predicate.AuthStrategy {
 	return predicate.AuthStrategy(sql.FieldNotNull(FieldLastUsedAt))
+}
+
+// AddedByEQ applies the EQ predicate on the "added_by" field.
+func AddedByEQ(v uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldEQ(FieldAddedBy, v))
+}
+
+// AddedByNEQ applies the NEQ predicate on the "added_by" field.
+func AddedByNEQ(v uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldNEQ(FieldAddedBy, v))
+}
+
+// AddedByIn applies the In predicate on the "added_by" field.
+func AddedByIn(vs ...uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldIn(FieldAddedBy, vs...))
+}
+
+// AddedByNotIn applies the NotIn predicate on the "added_by" field.
+func AddedByNotIn(vs ...uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldNotIn(FieldAddedBy, vs...))
+}
+
+// AddedByGT applies the GT predicate on the "added_by" field.
+func AddedByGT(v uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldGT(FieldAddedBy, v))
+}
+
+// AddedByGTE applies the GTE predicate on the "added_by" field.
+func AddedByGTE(v uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldGTE(FieldAddedBy, v))
+}
+
+// AddedByLT applies the LT predicate on the "added_by" field.
+func AddedByLT(v uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldLT(FieldAddedBy, v))
+}
+
+// AddedByLTE applies the LTE predicate on the "added_by" field.
+func AddedByLTE(v uuid.UUID) predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldLTE(FieldAddedBy, v))
+}
+
+// AddedByIsNil applies the IsNil predicate on the "added_by" field.
+func AddedByIsNil() predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldIsNull(FieldAddedBy))
+}
+
+// AddedByNotNil applies the NotNil predicate on the "added_by" field.
+func AddedByNotNil() predicate.AuthStrategy {
+	return predicate.AuthStrategy(sql.FieldNotNull(FieldAddedBy))
 }
 
 // HasIdentity applies the HasEdge predicate on the "identity" edge.

@@ -35,6 +35,8 @@ const (
 	FieldRegistrarClient = "registrar_client"
 	// FieldLastUsedAt holds the string denoting the last_used_at field in the database.
 	FieldLastUsedAt = "last_used_at"
+	// FieldAddedBy holds the string denoting the added_by field in the database.
+	FieldAddedBy = "added_by"
 	// EdgeIdentity holds the string denoting the identity edge name in mutations.
 	EdgeIdentity = "identity"
 	// EdgeApplication holds the string denoting the application edge name in mutations.
@@ -70,6 +72,7 @@ var Columns = []string{
 	FieldNetwork,
 	FieldRegistrarClient,
 	FieldLastUsedAt,
+	FieldAddedBy,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -184,6 +187,11 @@ func ByRegistrarClient(opts ...sql.OrderTermOption) OrderOption {
 // ByLastUsedAt orders the results by the last_used_at field.
 func ByLastUsedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldLastUsedAt, opts...).ToFunc()
+}
+
+// ByAddedBy orders the results by the added_by field.
+func ByAddedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAddedBy, opts...).ToFunc()
 }
 
 // ByIdentityField orders the results by identity field.

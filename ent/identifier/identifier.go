@@ -35,6 +35,10 @@ const (
 	FieldPending = "pending"
 	// FieldVerifiedAt holds the string denoting the verified_at field in the database.
 	FieldVerifiedAt = "verified_at"
+	// FieldReplaces holds the string denoting the replaces field in the database.
+	FieldReplaces = "replaces"
+	// FieldAddedBy holds the string denoting the added_by field in the database.
+	FieldAddedBy = "added_by"
 	// FieldClaims holds the string denoting the claims field in the database.
 	FieldClaims = "claims"
 	// FieldRawProfile holds the string denoting the raw_profile field in the database.
@@ -74,6 +78,8 @@ var Columns = []string{
 	FieldKeyType,
 	FieldPending,
 	FieldVerifiedAt,
+	FieldReplaces,
+	FieldAddedBy,
 	FieldClaims,
 	FieldRawProfile,
 }
@@ -176,6 +182,16 @@ func ByPending(opts ...sql.OrderTermOption) OrderOption {
 // ByVerifiedAt orders the results by the verified_at field.
 func ByVerifiedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldVerifiedAt, opts...).ToFunc()
+}
+
+// ByReplaces orders the results by the replaces field.
+func ByReplaces(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldReplaces, opts...).ToFunc()
+}
+
+// ByAddedBy orders the results by the added_by field.
+func ByAddedBy(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAddedBy, opts...).ToFunc()
 }
 
 // ByRawProfile orders the results by the raw_profile field.

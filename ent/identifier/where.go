@@ -101,6 +101,16 @@ func VerifiedAt(v time.Time) predicate.Identifier {
 	return predicate.Identifier(sql.FieldEQ(FieldVerifiedAt, v))
 }
 
+// Replaces applies equality check predicate on the "replaces" field. It's identical to ReplacesEQ.
+func Replaces(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldEQ(FieldReplaces, v))
+}
+
+// AddedBy applies equality check predicate on the "added_by" field. It's identical to AddedByEQ.
+func AddedBy(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldEQ(FieldAddedBy, v))
+}
+
 // RawProfile applies equality check predicate on the "raw_profile" field. It's identical to RawProfileEQ.
 func RawProfile(v string) predicate.Identifier {
 	return predicate.Identifier(sql.FieldEQ(FieldRawProfile, v))
@@ -599,6 +609,106 @@ func VerifiedAtIsNil() predicate.Identifier {
 // VerifiedAtNotNil applies the NotNil predicate on the "verified_at" field.
 func VerifiedAtNotNil() predicate.Identifier {
 	return predicate.Identifier(sql.FieldNotNull(FieldVerifiedAt))
+}
+
+// ReplacesEQ applies the EQ predicate on the "replaces" field.
+func ReplacesEQ(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldEQ(FieldReplaces, v))
+}
+
+// ReplacesNEQ applies the NEQ predicate on the "replaces" field.
+func ReplacesNEQ(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldNEQ(FieldReplaces, v))
+}
+
+// ReplacesIn applies the In predicate on the "replaces" field.
+func ReplacesIn(vs ...uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldIn(FieldReplaces, vs...))
+}
+
+// ReplacesNotIn applies the NotIn predicate on the "replaces" field.
+func ReplacesNotIn(vs ...uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldNotIn(FieldReplaces, vs...))
+}
+
+// ReplacesGT applies the GT predicate on the "replaces" field.
+func ReplacesGT(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldGT(FieldReplaces, v))
+}
+
+// ReplacesGTE applies the GTE predicate on the "replaces" field.
+func ReplacesGTE(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldGTE(FieldReplaces, v))
+}
+
+// ReplacesLT applies the LT predicate on the "replaces" field.
+func ReplacesLT(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldLT(FieldReplaces, v))
+}
+
+// ReplacesLTE applies the LTE predicate on the "replaces" field.
+func ReplacesLTE(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldLTE(FieldReplaces, v))
+}
+
+// ReplacesIsNil applies the IsNil predicate on the "replaces" field.
+func ReplacesIsNil() predicate.Identifier {
+	return predicate.Identifier(sql.FieldIsNull(FieldReplaces))
+}
+
+// ReplacesNotNil applies the NotNil predicate on the "replaces" field.
+func ReplacesNotNil() predicate.Identifier {
+	return predicate.Identifier(sql.FieldNotNull(FieldReplaces))
+}
+
+// AddedByEQ applies the EQ predicate on the "added_by" field.
+func AddedByEQ(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldEQ(FieldAddedBy, v))
+}
+
+// AddedByNEQ applies the NEQ predicate on the "added_by" field.
+func AddedByNEQ(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldNEQ(FieldAddedBy, v))
+}
+
+// AddedByIn applies the In predicate on the "added_by" field.
+func AddedByIn(vs ...uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldIn(FieldAddedBy, vs...))
+}
+
+// AddedByNotIn applies the NotIn predicate on the "added_by" field.
+func AddedByNotIn(vs ...uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldNotIn(FieldAddedBy, vs...))
+}
+
+// AddedByGT applies the GT predicate on the "added_by" field.
+func AddedByGT(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldGT(FieldAddedBy, v))
+}
+
+// AddedByGTE applies the GTE predicate on the "added_by" field.
+func AddedByGTE(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldGTE(FieldAddedBy, v))
+}
+
+// AddedByLT applies the LT predicate on the "added_by" field.
+func AddedByLT(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldLT(FieldAddedBy, v))
+}
+
+// AddedByLTE applies the LTE predicate on the "added_by" field.
+func AddedByLTE(v uuid.UUID) predicate.Identifier {
+	return predicate.Identifier(sql.FieldLTE(FieldAddedBy, v))
+}
+
+// AddedByIsNil applies the IsNil predicate on the "added_by" field.
+func AddedByIsNil() predicate.Identifier {
+	return predicate.Identifier(sql.FieldIsNull(FieldAddedBy))
+}
+
+// AddedByNotNil applies the NotNil predicate on the "added_by" field.
+func AddedByNotNil() predicate.Identifier {
+	return predicate.Identifier(sql.FieldNotNull(FieldAddedBy))
 }
 
 // ClaimsIsNil applies the IsNil predicate on the "claims" field.

@@ -69,6 +69,7 @@ var (
 		{Name: "version", Type: field.TypeInt, Default: 0},
 		{Name: "updated_at", Type: field.TypeTime},
 		{Name: "last_used_at", Type: field.TypeTime, Nullable: true},
+		{Name: "added_by", Type: field.TypeUUID, Nullable: true},
 		{Name: "identity_id", Type: field.TypeUUID},
 	}
 	// AuthStrategiesTable holds the schema information for the "auth_strategies" table.
@@ -79,7 +80,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "auth_strategies_identities_strategies",
-				Columns:    []*schema.Column{AuthStrategiesColumns[11]},
+				Columns:    []*schema.Column{AuthStrategiesColumns[12]},
 				RefColumns: []*schema.Column{IdentitiesColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -88,7 +89,7 @@ var (
 			{
 				Name:    "authstrategy_identity_id",
 				Unique:  false,
-				Columns: []*schema.Column{AuthStrategiesColumns[11]},
+				Columns: []*schema.Column{AuthStrategiesColumns[12]},
 			},
 		},
 	}
@@ -178,6 +179,7 @@ var (
 		{Name: "network", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "registrar_client", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "last_used_at", Type: field.TypeTime, Nullable: true},
+		{Name: "added_by", Type: field.TypeUUID, Nullable: true},
 		{Name: "client_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "identity_id", Type: field.TypeUUID, Nullable: true},
 	}
@@ -189,13 +191,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "devices_clients_devices",
-				Columns:    []*schema.Column{DevicesColumns[9]},
+				Columns:    []*schema.Column{DevicesColumns[10]},
 				RefColumns: []*schema.Column{ClientsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "devices_identities_devices",
-				Columns:    []*schema.Column{DevicesColumns[10]},
+				Columns:    []*schema.Column{DevicesColumns[11]},
 				RefColumns: []*schema.Column{IdentitiesColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -204,12 +206,12 @@ var (
 			{
 				Name:    "device_identity_id",
 				Unique:  false,
-				Columns: []*schema.Column{DevicesColumns[10]},
+				Columns: []*schema.Column{DevicesColumns[11]},
 			},
 			{
 				Name:    "device_client_id",
 				Unique:  false,
-				Columns: []*schema.Column{DevicesColumns[9]},
+				Columns: []*schema.Column{DevicesColumns[10]},
 			},
 		},
 	}
@@ -275,6 +277,8 @@ var (
 		{Name: "key_type", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "pending", Type: field.TypeBool, Default: false},
 		{Name: "verified_at", Type: field.TypeTime, Nullable: true},
+		{Name: "replaces", Type: field.TypeUUID, Nullable: true},
+		{Name: "added_by", Type: field.TypeUUID, Nullable: true},
 		{Name: "claims", Type: field.TypeJSON, Nullable: true},
 		{Name: "raw_profile", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "identity_id", Type: field.TypeUUID},
@@ -287,7 +291,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "identifiers_identities_identifiers",
-				Columns:    []*schema.Column{IdentifiersColumns[12]},
+				Columns:    []*schema.Column{IdentifiersColumns[14]},
 				RefColumns: []*schema.Column{IdentitiesColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -304,7 +308,7 @@ var (
 			{
 				Name:    "identifier_identity_id",
 				Unique:  false,
-				Columns: []*schema.Column{IdentifiersColumns[12]},
+				Columns: []*schema.Column{IdentifiersColumns[14]},
 			},
 		},
 	}

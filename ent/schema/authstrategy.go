@@ -27,6 +27,7 @@ func (AuthStrategy) Fields() []ent.Field {
 		field.Int("version").Default(0).Comment("Rises whenever proofs checked against the old state must stop counting."),
 		field.Time("updated_at"),
 		optionalTime("last_used_at"),
+		addedBy(),
 	}
 }
 

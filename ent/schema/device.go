@@ -25,6 +25,7 @@ func (Device) Fields() []ent.Field {
 		optionalText("network"),
 		optionalText("registrar_client"),
 		optionalTime("last_used_at"),
+		addedBy(),
 	}
 }
 

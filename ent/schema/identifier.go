@@ -27,6 +27,8 @@ func (Identifier) Fields() []ent.Field {
 		field.Text("key_type").Optional(),
 		field.Bool("pending").Default(false).Comment("Waiting for its code: it finds nobody and blocks nobody."),
 		optionalTime("verified_at"),
+		field.UUID("replaces", uuid.UUID{}).Optional().Nillable().Comment("The login ID that this one takes over from, once verified."),
+		addedBy(),
 		field.JSON("claims", map[string]string{}).Optional(),
 		field.Text("raw_profile").Optional(),
 	}

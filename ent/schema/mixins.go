@@ -53,3 +53,6 @@ func (Activation) Fields() []ent.Field {
 		optionalTime("validity_changed_at"),
 	}
 }
+
+// addedBy names the session that added a row, so that undoing a takeover can remove it.
+func addedBy() ent.Field { return optionalID("added_by") }

@@ -5,7 +5,11 @@ package account
 import (
 	"context"
 
+	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/sms"
+
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/erasure"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -15,18 +19,36 @@ import (
 
 // Service manages the caller's own account.
 type Service struct {
-	Store    *store.Store
-	Methods  *method.Registry
-	Sessions *sessions.Manager
-	Limits   *limits.Limiter
-	Audit    *audit.Log
-	Options  Options
+	Store     *store.Store
+	Methods   *method.Registry
+	Sessions  *sessions.Manager
+	Limits    *limits.Limiter
+	Audit     *audit.Log
+	Directory *identities.Directory
+	Mail      *mail.Mailer
+	SMS       *sms.Sender
+	Eraser    *erasure.Eraser
+	Options   Options
+	// UndoPage is what the link that undoes a change of email opens.
+	UndoPage string
+
+	watches watches
 }
 
 // Options is what a deployment offers. Anyone may read it.
 type Options struct {
-	Methods       []method.Type  `json:"methods"`
-	PasswordKinds []PasswordKind `json:"passwordKinds"`
+	Methods              []method.Type  `json:"methods"`
+	PasswordKinds        []PasswordKind `json:"passwordKinds"`
+	Providers            []Provider     `json:"providers"`
+	LoginIDKeys          []string       `json:"loginIDKeys"`
+	Realms               []string       `json:"realms"`
+	UpdateLoginIDEnabled bool           `json:"updateLoginIDEnabled"`
+}
+
+// Provider is an outside party that people can sign in with.
+type Provider struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
 }
 
 // PasswordKind is the policy for one kind of password.
@@ -43,18 +65,20 @@ type edit func(tx *store.Tx, person *identities.Person) (audit.Event, error)
 
 // change makes an edit and records it, in one transaction.
 func (s *Service) change(ctx context.Context, caller *sessions.Caller, fn edit) (*identities.User, error) {
-	return store.Returning(ctx, s.Store, func(tx *store.Tx) (*identities.User, error) {
-		person, err := sessions.Hold(ctx, tx, caller)
-		if err != nil {
-			return nil, err
-		}
-		event, err := fn(tx, person)
-		if err == nil && event.Type != "" {
-			event.SessionID = &caller.Session.ID
-			err = s.Audit.Record(ctx, tx, person, event)
-		}
-		return person.User(tx.Now), err
-	})
+	return store.Returning(ctx, s.Store, func(tx *store.Tx) (*identities.User, error) { return s.changeIn(ctx, tx, caller, fn) })
+}
+
+func (s *Service) changeIn(ctx context.Context, tx *store.Tx, caller *sessions.Caller, fn edit) (*identities.User, error) {
+	person, err := sessions.Hold(ctx, tx, caller)
+	if err != nil {
+		return nil, err
+	}
+	event, err := fn(tx, person)
+	if err == nil && event.Type != "" {
+		event.SessionID = &caller.Session.ID
+		err = s.Audit.Record(ctx, tx, person, event)
+	}
+	return person.User(tx.Now), err
 }
 
 // criticalChange is change for a caller who has authenticated recently.

@@ -18,6 +18,11 @@ func (s *Service) ListSessions(ctx context.Context, caller *sessions.Caller) ([]
 	return s.Sessions.List(ctx, caller)
 }
 
+// SessionIdentifier returns what one of the caller's sessions signed in with, or nil.
+func (s *Service) SessionIdentifier(ctx context.Context, caller *sessions.Caller, id uuid.UUID) (*identities.Identifier, error) {
+	return identities.OfSession(ctx, s.Store.Read, caller.User.ID, id)
+}
+
 // RevokeSession ends one of the caller's sessions, which may be this one.
 func (s *Service) RevokeSession(ctx context.Context, caller *sessions.Caller, id uuid.UUID) (*identities.User, error) {
 	return s.criticalChange(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {

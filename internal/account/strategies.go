@@ -38,7 +38,7 @@ func (s *Service) AddStrategy(ctx context.Context, caller *sessions.Caller, t me
 			return audit.Event{}, err
 		}
 		event := strategyEvent(audit.StrategyAdded, mail.MethodAdded, person.Twin(strategy))
-		return event, fault.At(s.Methods.CheckPassable(person.Strategies), "order")
+		return event, fault.At(person.CheckPassable(s.Methods), "order")
 	})
 }
 
@@ -60,7 +60,7 @@ func (s *Service) UpdateStrategy(ctx context.Context, caller *sessions.Caller, i
 			return audit.Event{}, err
 		}
 		row.Order = *order
-		return strategyEvent(audit.StrategyUpdated, mail.MethodChanged, row), fault.At(s.Methods.CheckPassable(person.Strategies), "order")
+		return strategyEvent(audit.StrategyUpdated, mail.MethodChanged, row), fault.At(person.CheckPassable(s.Methods), "order")
 	})
 }
 
@@ -74,12 +74,17 @@ func (s *Service) RemoveStrategy(ctx context.Context, caller *sessions.Caller, i
 		if err := person.RemoveStrategy(ctx, tx, row); err != nil {
 			return audit.Event{}, err
 		}
-		if s.Methods.CheckPassable(person.Strategies) != nil {
-			return audit.Event{}, method.ErrNoFirstStep
-		}
-		// A sign-in that has passed this strategy must not go on to finish.
-		return strategyEvent(audit.StrategyRemoved, mail.MethodRemoved, row), person.EndFlows(ctx, tx)
+		return strategyEvent(audit.StrategyRemoved, mail.MethodRemoved, row), s.afterRemoval(ctx, tx, person)
 	})
+}
+
+// afterRemoval refuses the loss of the last way in. It also ends pending flows,
+// so that a sign-in that has used what was removed cannot go on to finish.
+func (s *Service) afterRemoval(ctx context.Context, tx *store.Tx, person *identities.Person) error {
+	if person.CheckPassable(s.Methods) != nil {
+		return method.ErrNoFirstStep
+	}
+	return person.EndFlows(ctx, tx)
 }
 
 func strategyEvent(t audit.Type, notice mail.Template, row *ent.AuthStrategy) audit.Event {

@@ -14,7 +14,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/allowlist"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/config"
-	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/erasure"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -51,6 +51,9 @@ type App struct {
 	recovery *recovery.Service
 	account  *account.Service
 	handler  http.Handler
+	// closing ends the streams, which a graceful shutdown would wait for.
+	closing    context.Context
+	endStreams context.CancelFunc
 }
 
 // OpenStore opens and migrates the store that the settings name.
@@ -84,6 +87,7 @@ func New(ctx context.Context, cfg *config.Config, options Options) (*App, error)
 		return nil, err
 	}
 	a := &App{Store: st, config: cfg, options: options}
+	a.closing, a.endStreams = context.WithCancel(context.WithoutCancel(ctx))
 	if err := a.wire(ctx); err != nil {
 		return nil, errors.Join(err, st.Close())
 	}
@@ -106,23 +110,26 @@ func (a *App) wire(ctx context.Context) (err error) {
 		return err
 	}
 	events := audit.New(mailer)
-	methods := a.methods(mailer)
-	limiter := limits.New(st, events, a.limitSettings())
 	a.sessions = sessions.New(st, a.Tokens, events, a.options.Log, a.sessionSettings())
 	a.signIn = &signin.Service{
-		Store: st, Methods: methods, Sessions: a.sessions, Limits: limiter,
-		Directory: &identities.Directory{Realms: []string{identities.DefaultRealm}},
+		Store: st, Sessions: a.sessions, Limits: limits.New(st, events, a.limitSettings()), Audit: events, Directory: a.directory(),
 		Allowed: allowlist.List{
 			PublicURL: cfg.PublicURL, Origins: cfg.AllowedOrigins, ReturnURLs: cfg.AllowedReturnURLs, Localhost: cfg.Dev,
 		},
 	}
-	a.signUp = &signup.Service{Service: a.signIn, Mail: mailer, Audit: events}
-	a.recovery = &recovery.Service{
-		Service: a.signIn, Mail: mailer, Audit: events, LinkPage: cmp.Or(cfg.Links.Recovery, cfg.PublicURL+"/link/recovery"),
-	}
 	a.account = &account.Service{
-		Store: st, Methods: methods, Sessions: a.sessions, Limits: limiter, Audit: events, Options: a.offer(methods),
+		Store: st, Sessions: a.sessions, Limits: a.signIn.Limits, Audit: events, Directory: a.signIn.Directory,
+		Eraser: &erasure.Eraser{Outbox: a.outbox, Audit: events},
+		Mail:   mailer, UndoPage: cmp.Or(cfg.Links.Undo, cfg.PublicURL+"/link/undo"),
 	}
+	if a.account.SMS, err = a.texter(); err != nil {
+		return err
+	}
+	if err := a.offerMethods(mailer); err != nil {
+		return err
+	}
+	a.signUp = &signup.Service{Service: a.signIn, Mail: mailer}
+	a.recovery = &recovery.Service{Service: a.signIn, Mail: mailer, LinkPage: cmp.Or(cfg.Links.Recovery, cfg.PublicURL+"/link/recovery")}
 	a.handler = a.routes()
 	a.outbox.Every("sweep", sweepInterval, a.Sweep)
 	a.outbox.Every("reload signing keys", token.ReloadInterval, a.Tokens.Reload)
@@ -145,6 +152,7 @@ func (a *App) limitSettings() limits.Settings {
 	settings := limits.Settings{LockoutAttempts: a.config.Lockout.Attempts, LockoutDuration: a.config.Lockout.Duration}
 	if rates := a.config.RateLimit; rates.Enabled {
 		settings.SendsPerRecipient, settings.SendsPerCaller = rates.SendsPerRecipient, rates.SendsPerCaller
+		settings.SMSPerNumber, settings.SMSPerCaller, settings.SMSPerDay = rates.SMSPerNumber, rates.SMSPerCaller, rates.SMSPerDay
 	}
 	return settings
 }

@@ -2,6 +2,7 @@ package app
 
 import (
 	"cmp"
+	"errors"
 
 	"github.com/selfsame-id/selfsame/internal/account"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -13,14 +14,24 @@ import (
 	"github.com/selfsame-id/selfsame/internal/pwned"
 )
 
-// methods lists every way of proving who one is. A new one is a line here.
-func (a *App) methods(mailer *mail.Mailer) *method.Registry {
+// offerMethods lists every way of proving who one is. A new one is a line here.
+func (a *App) offerMethods(mailer *mail.Mailer) error {
 	cfg := a.config
-	return method.NewRegistry(
+	oauth, providers, oauthErr := a.oauthMethod(a.signIn.Allowed)
+	customToken, customTokenErr := a.customTokenMethod()
+	if err := errors.Join(oauthErr, customTokenErr); err != nil {
+		return err
+	}
+	methods := method.NewRegistry(
 		a.passwordMethod(),
 		emailotp.New(mailer),
 		magiclink.New(mailer, cmp.Or(cfg.Links.MagicLink, cfg.PublicURL+"/link/signin")),
+		oauth,
+		customToken,
+		a.didMethod(),
 	)
+	a.signIn.Methods, a.account.Methods, a.account.Options = methods, methods, a.offer(methods, providers)
+	return nil
 }
 
 func (a *App) passwordMethod() *password.Method {
@@ -32,11 +43,18 @@ func (a *App) passwordMethod() *password.Method {
 	return password.New(passhash.NewPool(passhash.Params(cfg.Argon2), cfg.HashWorkers, cfg.HashQueue), policy)
 }
 
-func (a *App) offer(methods *method.Registry) account.Options {
-	return account.Options{
+func (a *App) offer(methods *method.Registry, providers []account.Provider) account.Options {
+	options := account.Options{
 		Methods: methods.Types(func(method.Method) bool { return true }),
 		PasswordKinds: []account.PasswordKind{
 			{Kind: password.DefaultKind, MinLength: a.config.Password.MinLength, MaxLength: password.MaxLength},
 		},
+		Providers:            append([]account.Provider{}, providers...),
+		Realms:               a.signIn.Directory.Realms,
+		UpdateLoginIDEnabled: a.config.UpdateLoginIDEnabled,
 	}
+	for _, key := range a.config.Keys() {
+		options.LoginIDKeys = append(options.LoginIDKeys, key.Key)
+	}
+	return options
 }

@@ -38,6 +38,7 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 	case <-ctx.Done():
 		a.options.Log.Info("shutting down")
 	}
+	a.endStreams()
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
 	return errors.Join(err, server.Shutdown(grace), a.outbox.Stop(grace), a.Store.Close())

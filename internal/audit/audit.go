@@ -24,11 +24,20 @@ const (
 	AccountCreated         Type = "account.created"
 	AccountLocked          Type = "account.locked"
 	AccountRecovered       Type = "account.recovered"
+	AccountExported        Type = "account.exported"
+	AccountAnonymized      Type = "account.anonymized"
 	ProfileUpdated         Type = "profile.updated"
 	PasswordChanged        Type = "password.changed"
 	StrategyAdded          Type = "strategy.added"
 	StrategyUpdated        Type = "strategy.updated"
 	StrategyRemoved        Type = "strategy.removed"
+	IdentifierAdded        Type = "identifier.added"
+	IdentifierVerified     Type = "identifier.verified"
+	IdentifierUpdated      Type = "identifier.updated"
+	IdentifierRemoved      Type = "identifier.removed"
+	EmailChanged           Type = "email.changed"
+	EmailRestored          Type = "email.restored"
+	PhoneChanged           Type = "phone.changed"
 	SessionCreated         Type = "session.created"
 	SessionReauthenticated Type = "session.reauthenticated"
 	SessionEnded           Type = "session.ended"
@@ -58,6 +67,14 @@ type Event struct {
 	Details   Details
 	// Notice, if it names a template, is mailed to the person.
 	Notice mail.Message
+}
+
+// AboutIdentifier is an event that names an identifier in its notice, and by id alone in the log.
+func AboutIdentifier(t Type, notice mail.Template, id *identities.Identifier) Event {
+	return Event{
+		Type: t, Details: Details{"identifierId": id.ID, "type": id.Type},
+		Notice: mail.Message{Template: notice, Identifier: id.Label()},
+	}
 }
 
 // Log records events.
@@ -94,4 +111,9 @@ func write(ctx context.Context, tx *store.Tx, identityID *uuid.UUID, event Event
 		create.SetDetails(string(details))
 	}
 	return create.Exec(ctx)
+}
+
+// Scrub leaves of a person's events only what happened and when.
+func Scrub(ctx context.Context, tx *store.Tx, identityID uuid.UUID) error {
+	return tx.AuditEvent.Update().Where(auditevent.IdentityID(identityID)).ClearIPAddress().ClearSessionID().SetDetails("{}").Exec(ctx)
 }

@@ -31,6 +31,16 @@ type Config struct {
 	AllowedReturnURLs []string       `key:"allowedReturnUrls" format:"returnUrl" doc:"If set, returnTo must equal one of these or be on publicUrl. If not, it must be on publicUrl or an allowed origin."`
 	TrustedProxies    []netip.Prefix `key:"trustedProxies" doc:"The addresses or CIDR ranges whose forwarded headers are believed."`
 
+	LoginIDKeys          []LoginIDKey `key:"loginIDKeys" doc:"The kinds of login ID, each a key and a type. Unset, they are email, secondary_email, phone, contact_phone and username."`
+	Realms               []string     `key:"realms" format:"name" doc:"The realms that login IDs may be in, beside default."`
+	UpdateLoginIDEnabled bool         `key:"updateLoginIDEnabled" default:"false" doc:"Lets people replace a login ID in one step."`
+	DefaultRegion        string       `key:"defaultRegion" format:"region" doc:"The country, such as SE, of phone numbers typed without a country code."`
+
+	Providers   []Provider  `key:"providers" doc:"The OAuth 2 and OpenID Connect providers that people may sign in with."`
+	CustomToken CustomToken `key:"customToken"`
+	DID         DID         `key:"did"`
+	SMS         SMS         `key:"sms"`
+
 	Log              Log              `key:"log"`
 	Mail             Mail             `key:"mail"`
 	Links            Links            `key:"links"`
@@ -69,6 +79,7 @@ type Mail struct {
 type Links struct {
 	MagicLink string `key:"magicLink" format:"pageUrl" doc:"The product's own page for magic links. The token is added as the fragment."`
 	Recovery  string `key:"recovery" format:"pageUrl" doc:"The product's own page for recovery links. The token is added as the fragment."`
+	Undo      string `key:"undo" format:"pageUrl" doc:"The product's own page for links that undo a change of address. The token is added as the fragment."`
 }
 
 // Reauthentication guards security-critical operations.
@@ -115,4 +126,7 @@ type RateLimit struct {
 	RequestsPerMinute int  `key:"requestsPerMinute" default:"300" min:"1" doc:"Flow calls and failed client authentications from one address in a minute."`
 	SendsPerRecipient int  `key:"sendsPerRecipient" default:"10" min:"1" doc:"Codes or links to one recipient in an hour, for each method and kind of flow."`
 	SendsPerCaller    int  `key:"sendsPerCaller" default:"100" min:"1" doc:"Codes and links that one IP address may cause in an hour."`
+	SMSPerNumber      int  `key:"smsPerNumber" default:"10" min:"1" doc:"Text messages to one number in a day."`
+	SMSPerCaller      int  `key:"smsPerCaller" default:"10" min:"1" doc:"Text messages that one IP address, or one account, may cause in an hour."`
+	SMSPerDay         int  `key:"smsPerDay" default:"1000" min:"1" doc:"Text messages to all numbers together in a day."`
 }

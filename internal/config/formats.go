@@ -6,11 +6,14 @@ import (
 	"net/mail"
 	"net/netip"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/nyaruka/phonenumbers"
 
 	"golang.org/x/net/idna"
 )
@@ -24,6 +27,8 @@ var formats = map[string]func(string) (string, error){
 	"hostPort":     hostPort,
 	"mailbox":      mailbox,
 	"masterSecret": masterSecret,
+	"name":         name,
+	"region":       region,
 	"origin":       origin,
 	"pageUrl":      pageURL,
 	"postgresUrl":  postgresURL,
@@ -152,4 +157,21 @@ func smtpURL(text string) (string, error) {
 		return "", errors.New("must be a URL such as smtps://USER:PASSWORD@HOST:465 or smtp://HOST:587, with no path or query and any special characters in the password percent-encoded")
 	}
 	return text, nil
+}
+
+var plainName = regexp.MustCompile(`^[a-zA-Z0-9][a-zA-Z0-9_.-]{0,63}$`)
+
+func name(text string) (string, error) {
+	if !plainName.MatchString(text) {
+		return "", errors.New("must be up to 64 letters, digits, dots, dashes and underscores")
+	}
+	return text, nil
+}
+
+func region(text string) (string, error) {
+	code := strings.ToUpper(text)
+	if !phonenumbers.GetSupportedRegions()[code] {
+		return "", errors.New("must be a two-letter country code such as SE")
+	}
+	return code, nil
 }

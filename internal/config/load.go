@@ -33,6 +33,9 @@ func Load(src Source) (*Config, []string, error) {
 		l.failf("secret is required with %s: set %s to 32 or more random characters, the same on every node",
 			place{"database.url", c.sources["database.url"]}, envName("secret"))
 	}
+	if len(l.mistakes) == 0 {
+		l.mistakes = append(l.mistakes, c.checkLoginIDKeys())
+	}
 	if err := errors.Join(l.mistakes...); err != nil {
 		return nil, l.warnings, err
 	}

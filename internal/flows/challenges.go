@@ -22,7 +22,12 @@ const (
 	liveChallenges = 3
 	// maxAge bounds a flow that resends keep alive.
 	maxAge = 2 * time.Hour
+
+	challengePurpose = "challenge state"
 )
+
+// UndoLink is what the link of an Undo flow is issued under.
+const UndoLink method.Type = "undo"
 
 func linkHash(keys *secret.Keyring, t method.Type, token secret.Plain) []byte {
 	return keys.Hash("link", string(t), token.Reveal())
@@ -37,7 +42,7 @@ func (f Flow) Issue(ctx context.Context, tx *store.Tx, t method.Type, c method.C
 	expiresAt := tx.Now.Add(c.Lifetime)
 	if expiresAt.After(f.ExpiresAt) {
 		// Refuse, since a message whose link died early would still count against the owner's cap.
-		if expiresAt.After(f.createdAt.Add(maxAge)) {
+		if expiresAt.After(f.CreatedAt.Add(maxAge)) {
 			return f, ErrExpired
 		}
 		f.ExpiresAt = expiresAt
@@ -61,7 +66,7 @@ func (f Flow) Issue(ctx context.Context, tx *store.Tx, t method.Type, c method.C
 		hash = linkHash(tx.Keys, t, c.Secret)
 	}
 	return f, tx.Challenge.Create().SetFlowID(f.ID).SetMethod(string(t)).SetSecretHash(hash).
-		SetCreatedAt(tx.Now).SetExpiresAt(expiresAt).Exec(ctx)
+		SetState(tx.Keys.Seal(challengePurpose, c.State)).SetCreatedAt(tx.Now).SetExpiresAt(expiresAt).Exec(ctx)
 }
 
 func (f Flow) challenges(db *ent.Client, t method.Type) *ent.ChallengeQuery {
@@ -70,8 +75,8 @@ func (f Flow) challenges(db *ent.Client, t method.Type) *ent.ChallengeQuery {
 
 // OpenLink returns the flow that issued a link. It is one statement, so that it
 // cannot return a flow that another call has just moved past that link.
-func OpenLink(ctx context.Context, st *store.Store, t method.Type, token secret.Plain, kind Kind) (Flow, error) {
-	return find(ctx, st, []Kind{kind}, func(s *entsql.Selector) {
+func OpenLink(ctx context.Context, st *store.Store, t method.Type, token secret.Plain, kinds ...Kind) (Flow, error) {
+	return find(ctx, st, kinds, func(s *entsql.Selector) {
 		s.Where(entsql.In(s.C(flow.FieldID), entsql.Select(challenge.FieldFlowID).From(entsql.Table(challenge.Table)).Where(entsql.And(
 			entsql.EQ(challenge.FieldSecretHash, linkHash(st.Keys, t, token)), entsql.GT(challenge.FieldExpiresAt, st.Now()),
 		))))
@@ -97,16 +102,37 @@ func (f Flow) Challenges(ctx context.Context, st *store.Store, t method.Type) (C
 	if issued > 0 && len(live) == 0 {
 		return Challenges{}, ErrExpired
 	}
+	for _, row := range live {
+		if row.State, err = st.Keys.Open(challengePurpose, row.State); err != nil {
+			return Challenges{}, err
+		}
+	}
 	return Challenges{flow: f, method: t, keys: st.Keys, live: live}, nil
 }
 
-// Has reports whether answer is one of the codes or links.
-func (c Challenges) Has(answer secret.Plain) bool {
-	if len(c.live) == 0 {
-		return false
+// Find returns the state of the code or link that answer is.
+func (c Challenges) Find(answer secret.Plain) (state []byte, ok bool) {
+	if row := c.find(answer); row != nil {
+		return row.State, true
 	}
+	return nil, false
+}
+
+func (c Challenges) find(answer secret.Plain) *ent.Challenge {
 	asCode, asLink := c.flow.codeHash(c.keys, c.method, answer), linkHash(c.keys, c.method, answer)
-	return slices.ContainsFunc(c.live, func(row *ent.Challenge) bool {
-		return hmac.Equal(row.SecretHash, asCode) || hmac.Equal(row.SecretHash, asLink)
-	})
+	for _, row := range c.live {
+		if hmac.Equal(row.SecretHash, asCode) || hmac.Equal(row.SecretHash, asLink) {
+			return row
+		}
+	}
+	return nil
+}
+
+// Withdraw ends one challenge and leaves the flow as it is. Of racing calls, one gets its state.
+func (c Challenges) Withdraw(ctx context.Context, tx *store.Tx, answer secret.Plain) (state []byte, err error) {
+	row := c.find(answer)
+	if row == nil {
+		return nil, ErrExpired
+	}
+	return row.State, expiredIfNone(tx.Challenge.Delete().Where(challenge.ID(row.ID)).Exec(ctx))
 }

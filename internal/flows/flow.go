@@ -5,6 +5,7 @@
 package flows
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
@@ -43,6 +44,12 @@ const (
 	SignIn           Kind = "signin"
 	Reauthentication Kind = "reauthentication"
 	Recovery         Kind = "recovery"
+	// Enrollment adds a method or an outside identifier, for one session.
+	Enrollment Kind = "enrollment"
+	// LoginID verifies an added address or number, and has that login ID's id.
+	LoginID Kind = "login-id"
+	// Undo waits for the link that reverses a change of email.
+	Undo Kind = "undo"
 )
 
 // Next is the call that a flow waits for.
@@ -51,6 +58,7 @@ type Next string
 // The values of next.
 const (
 	Verify Next = "verify"
+	Email  Next = "email"
 	Create Next = "create"
 	Reset  Next = "reset"
 )
@@ -72,9 +80,15 @@ type State struct {
 	// KnownBrowser is whether the person has signed in from this browser before.
 	KnownBrowser bool       `json:"knownBrowser,omitempty"`
 	IdentifierID *uuid.UUID `json:"identifierId,omitempty"`
-	// Email is the address being signed up.
+	// Email is the address being signed up, or that an undo restores.
 	Email      string `json:"email,omitempty"`
 	TypedEmail string `json:"typedEmail,omitempty"`
+	// Subject passed the first proof, and is linked once the flow completes.
+	Subject *method.Subject `json:"subject,omitempty"`
+	// Method is what an enrollment is for.
+	Method method.Type `json:"method,omitempty"`
+	// ChangedBy is the session whose change an undo reverses.
+	ChangedBy *uuid.UUID `json:"changedBy,omitempty"`
 }
 
 // Flow is passed by value, so that a transaction that runs again starts afresh.
@@ -84,19 +98,18 @@ type Flow struct {
 	// Token is empty for a flow that was found by its link.
 	Token secret.Plain
 	// IdentityID is zero for a sign-up, and for a name that nobody has.
-	IdentityID uuid.UUID
-	SessionID  *uuid.UUID
-	NameHash   []byte
-	ExpiresAt  time.Time
+	IdentityID           uuid.UUID
+	SessionID            *uuid.UUID
+	NameHash             []byte
+	CreatedAt, ExpiresAt time.Time
 	State
 
-	createdAt time.Time
 	tokenHash []byte
 }
 
-// Start stores a new flow.
+// Start stores a new flow. It keeps an ID or ExpiresAt that is already set.
 func Start(ctx context.Context, tx *store.Tx, f Flow) (Flow, error) {
-	f.createdAt = tx.Now
+	f.CreatedAt, f.ExpiresAt = tx.Now, cmp.Or(f.ExpiresAt, tx.Now.Add(StepLifetime))
 	state, err := f.renew(tx)
 	if err != nil {
 		return f, err
@@ -106,6 +119,9 @@ func Start(ctx context.Context, tx *store.Tx, f Flow) (Flow, error) {
 	if f.IdentityID != uuid.Nil {
 		create.SetIdentityID(f.IdentityID)
 	}
+	if f.ID != uuid.Nil {
+		create.SetID(f.ID)
+	}
 	row, err := create.Save(ctx)
 	if err != nil {
 		return f, err
@@ -114,11 +130,10 @@ func Start(ctx context.Context, tx *store.Tx, f Flow) (Flow, error) {
 	return f, nil
 }
 
-// renew gives the flow a new token and deadline, and returns its sealed state.
+// renew gives the flow a new token, and returns its sealed state.
 func (f *Flow) renew(tx *store.Tx) ([]byte, error) {
 	f.Token = secret.NewToken()
 	f.tokenHash = tx.Keys.Hash(tokenPurpose, f.Token.Reveal())
-	f.ExpiresAt = tx.Now.Add(StepLifetime)
 	state, err := json.Marshal(f.State)
 	return tx.Keys.Seal(statePurpose, state), err
 }
@@ -133,6 +148,11 @@ func Open(ctx context.Context, st *store.Store, token secret.Plain, next Next, k
 	return f, err
 }
 
+// OpenOwn returns a person's flow by its id.
+func OpenOwn(ctx context.Context, st *store.Store, identityID, id uuid.UUID, kind Kind) (Flow, error) {
+	return find(ctx, st, []Kind{kind}, flow.And(flow.ID(id), flow.IdentityID(identityID)))
+}
+
 func find(ctx context.Context, st *store.Store, kinds []Kind, where predicate.Flow) (Flow, error) {
 	row, err := st.Read.Flow.Query().Where(where, flow.ExpiresAtGT(st.Now())).Only(ctx)
 	if ent.IsNotFound(err) || (err == nil && !slices.Contains(kinds, Kind(row.Kind))) {
@@ -143,7 +163,7 @@ func find(ctx context.Context, st *store.Store, kinds []Kind, where predicate.Fl
 	}
 	f := Flow{
 		ID: row.ID, Kind: Kind(row.Kind), SessionID: row.SessionID, NameHash: row.NameHash, ExpiresAt: row.ExpiresAt,
-		createdAt: row.CreatedAt, tokenHash: row.TokenHash,
+		CreatedAt: row.CreatedAt, tokenHash: row.TokenHash,
 	}
 	if row.IdentityID != nil {
 		f.IdentityID = *row.IdentityID
@@ -157,6 +177,12 @@ func find(ctx context.Context, st *store.Store, kinds []Kind, where predicate.Fl
 
 // Step is the step of sign-in that the next proof serves.
 func (f Flow) Step() int { return min(len(f.Passed)+1, 2) }
+
+// For returns the flow bound to a person who was not found by a typed name.
+func (f Flow) For(identityID uuid.UUID) Flow {
+	f.IdentityID, f.NameHash = identityID, identityID[:]
+	return f
+}
 
 // With returns the flow with one more proof passed.
 func (f Flow) With(pass method.Pass) Flow {
@@ -190,7 +216,11 @@ func (f Flow) CountTry(ctx context.Context, tx *store.Tx) error {
 // codes and links of the step that is over end.
 func (f Flow) Move(ctx context.Context, tx *store.Tx, next Next) (Flow, error) {
 	update := tx.Flow.Update().Where(f.unchanged(tx))
-	f.Next = next
+	if f.IdentityID != uuid.Nil {
+		// A proof may have found the person whom no typed name did.
+		update.SetIdentityID(f.IdentityID).SetNameHash(f.NameHash)
+	}
+	f.Next, f.ExpiresAt = next, tx.Now.Add(StepLifetime)
 	state, err := f.renew(tx)
 	if err != nil {
 		return f, err
@@ -208,9 +238,22 @@ func (f Flow) Spend(ctx context.Context, tx *store.Tx) error {
 	return expiredIfNone(tx.Flow.Delete().Where(f.unchanged(tx)).Exec(ctx))
 }
 
+// End ends a flow whatever its state.
+func End(ctx context.Context, tx *store.Tx, id uuid.UUID) error {
+	_, err := tx.Flow.Delete().Where(flow.ID(id)).Exec(ctx)
+	return err
+}
+
 // EndAll ends a person's flows, and with them every pending code and link.
+// Undo links stay, or an intruder could cancel the owner's remedy.
 func EndAll(ctx context.Context, tx *store.Tx, identityID uuid.UUID, except ...uuid.UUID) error {
-	_, err := tx.Flow.Delete().Where(flow.IdentityID(identityID), flow.IDNotIn(except...)).Exec(ctx)
+	_, err := tx.Flow.Delete().Where(flow.IdentityID(identityID), flow.KindNEQ(string(Undo)), flow.IDNotIn(except...)).Exec(ctx)
+	return err
+}
+
+// EndLater ends the person's flows of this kind that began after this one.
+func (f Flow) EndLater(ctx context.Context, tx *store.Tx) error {
+	_, err := tx.Flow.Delete().Where(flow.IdentityID(f.IdentityID), flow.Kind(string(f.Kind)), flow.CreatedAtGTE(f.CreatedAt)).Exec(ctx)
 	return err
 }
 
@@ -221,4 +264,10 @@ func Sweep(ctx context.Context, tx *store.Tx, limit int) (int, error) {
 		return 0, err
 	}
 	return tx.Flow.Delete().Where(flow.IDIn(ids...)).Exec(ctx)
+}
+
+// EndNamed ends the flows that were begun with a name and found nobody, as sign-ups do.
+func EndNamed(ctx context.Context, tx *store.Tx, nameHash []byte) error {
+	_, err := tx.Flow.Delete().Where(flow.IdentityIDIsNil(), flow.NameHash(nameHash)).Exec(ctx)
+	return err
 }

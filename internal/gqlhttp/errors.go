@@ -19,7 +19,7 @@ import (
 var (
 	errNoOperation      = fault.Invalid("query", "The document has no operation.")
 	errUnknownOperation = fault.Invalid("operationName", `"operationName" must name one of the document's operations.`)
-	errSubscription     = fault.Invalid("query", "This endpoint does not serve subscriptions.")
+	errSubscription     = fault.Invalid("query", "Ask for subscriptions with the header Accept: "+mediaStream+".")
 	errNotRun           = errors.New("the GraphQL operation gave no response")
 )
 

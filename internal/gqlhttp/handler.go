@@ -10,6 +10,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/executor"
@@ -25,6 +26,8 @@ type Options struct {
 	// Present turns a resolver's error, or a panic wrapped with its stack, into
 	// the refusal that the caller sees. It logs those it does not know. Required.
 	Present func(ctx context.Context, err error) *fault.Error
+	// Prolong gives a subscription a context with no deadline. Without it there are no streams.
+	Prolong func(http.ResponseWriter, *http.Request) (context.Context, context.CancelFunc)
 }
 
 type handler struct {
@@ -32,6 +35,7 @@ type handler struct {
 	documents *documents
 	executor  *executor.Executor
 	present   func(context.Context, error) *fault.Error
+	prolong   func(http.ResponseWriter, *http.Request) (context.Context, context.CancelFunc)
 }
 
 // response has no data entry when the request failed before execution.
@@ -41,12 +45,14 @@ type response struct {
 }
 
 // New returns a handler that runs queries by GET or POST, and mutations by POST.
+// Subscriptions are answered with server-sent events.
 func New(schema graphql.ExecutableSchema, opts Options) http.Handler {
 	h := &handler{
 		schema:    schema.Schema(),
 		documents: newDocuments(schema.Schema()),
 		executor:  executor.New(schema),
 		present:   opts.Present,
+		prolong:   opts.Prolong,
 	}
 	h.executor.SetErrorPresenter(h.fieldError)
 	h.executor.SetRecoverFunc(panicError)
@@ -60,9 +66,22 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	header.Set("Cache-Control", "no-store")
 	header.Set("X-Content-Type-Options", "nosniff")
 
+	streams := h.prolong != nil && quality(strings.Join(r.Header.Values("Accept"), ","), mediaStream) > 0
+	if streams && !acceptable {
+		mediaType, acceptable = mediaStream, true
+	}
 	status, body := errNotAcceptable.answer()
 	if acceptable {
-		status, body = h.answer(w, r, mediaType)
+		status, body = h.answer(w, r, mediaType, streams)
+	}
+	if status == streamed {
+		return
+	}
+	if mediaType == mediaStream && status == http.StatusOK {
+		events := openStream(w)
+		events.next(body)
+		events.complete()
+		return
 	}
 	if status == http.StatusMethodNotAllowed {
 		header.Set("Allow", allowedInstead(r.Method))
@@ -71,7 +90,7 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	_ = json.NewEncoder(w).Encode(body) // The caller has gone, and cannot be told.
 }
 
-func (h *handler) answer(w http.ResponseWriter, r *http.Request, mediaType string) (status int, body response) {
+func (h *handler) answer(w http.ResponseWriter, r *http.Request, mediaType string, streams bool) (status int, body response) {
 	ctx := r.Context()
 	// Generated code recovers only the panics of resolvers.
 	defer func() {
@@ -87,10 +106,17 @@ func (h *handler) answer(w http.ResponseWriter, r *http.Request, mediaType strin
 	op, errs := h.prepare(req)
 	if errs != nil {
 		// Clients of the older media type read the body only after a 200.
-		if mediaType == mediaJSON {
+		if mediaType != mediaGraphQL {
 			return http.StatusOK, response{Errors: errs}
 		}
 		return http.StatusBadRequest, response{Errors: errs}
+	}
+	if op.Operation.Operation == ast.Subscription {
+		if !streams {
+			return http.StatusNotAcceptable, response{Errors: refuse(errSubscription)}
+		}
+		h.subscribe(w, r, op)
+		return streamed, response{}
 	}
 	if r.Method == http.MethodGet && op.Operation.Operation != ast.Query {
 		return errMutationByGet.answer()
@@ -114,9 +140,6 @@ func (h *handler) prepare(req request) (*graphql.OperationContext, gqlerror.List
 	op := doc.Operations.ForName(req.OperationName)
 	if op == nil {
 		return nil, refuse(errUnknownOperation)
-	}
-	if op.Operation == ast.Subscription {
-		return nil, refuse(errSubscription)
 	}
 	variables, err := validator.VariableValues(h.schema, op, req.Variables)
 	if err != nil {

@@ -104,7 +104,6 @@ func TestBadInputNamesItsCauseAndNotItsValue(t *testing.T) {
 		{`{ echo(id: "hunter2) }`, "", "", "Unterminated string."},
 		{`# nothing`, "", "query", "no operation"},
 		{`query A { broken } query B { broken }`, "", "operationName", "must name"},
-		{`subscription { changes }`, "", "query", "subscriptions"},
 		{`{ mee }`, "", "", `Did you mean "me"?`},
 		{`{ ...Missing }`, "", "", "Unknown fragment"},
 		{`{ me { ...A } } fragment A on User { self { ...A } }`, "", "", "within itself"},

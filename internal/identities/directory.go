@@ -3,15 +3,14 @@ package identities
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"strings"
 
 	entsql "entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 
-	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/identifier"
-	"github.com/selfsame-id/selfsame/ent/profile"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/loginid"
 	"github.com/selfsame-id/selfsame/internal/secret"
@@ -25,6 +24,9 @@ const DefaultRealm = "default"
 type Directory struct {
 	Normalizer loginid.Normalizer
 	Realms     []string
+	Keys       map[string]loginid.Type
+	// EmailKey is the key that an address gets at sign-up.
+	EmailKey string
 }
 
 // Match is who a typed name belongs to. For nobody, only NameHash is set.
@@ -37,9 +39,9 @@ type Match struct {
 
 // Find looks a name up among the login IDs of a realm.
 func (d *Directory) Find(ctx context.Context, st *store.Store, typed, realm string) (Match, error) {
-	realm = cmp.Or(realm, DefaultRealm)
-	if !slices.Contains(d.Realms, realm) {
-		return Match{}, fault.Invalid("realm", "This service has no such realm.")
+	realm, err := d.realm(realm)
+	if err != nil {
+		return Match{}, err
 	}
 	readings := d.Normalizer.Candidates(typed)
 	if len(readings) == 0 {
@@ -82,34 +84,34 @@ func (d *Directory) FindToRecover(ctx context.Context, st *store.Store, typed, r
 	return match, err
 }
 
-// EmailOwner returns who has a normalised address in their profile, or nil.
-func EmailOwner(ctx context.Context, db *ent.Client, email string) (*uuid.UUID, error) {
-	row, err := db.Profile.Query().Where(profile.Email(email)).Select(profile.FieldIdentityID).Only(ctx)
-	if err != nil {
-		return nil, ent.MaskNotFound(err)
-	}
-	return &row.IdentityID, nil
-}
-
 // NameHash stands for a normalised name wherever it is counted or kept.
 func NameHash(keys *secret.Keyring, realm, name string) []byte { return keys.Hash("name", realm, name) }
 
-// AddEmailLoginID makes the profile's email a verified login ID, unless it is
-// one already, and returns its id.
-func (p *Person) AddEmailLoginID(ctx context.Context, tx *store.Tx, typed string) (*uuid.UUID, error) {
-	for _, row := range p.Identifiers {
-		if row.Type == identifier.TypeLoginID && row.Namespace == DefaultRealm && row.Subject == p.Profile.Email && !row.Pending {
-			return &row.ID, nil
-		}
-	}
-	row, err := tx.Identifier.Create().SetIdentityID(p.ID).SetCreatedAt(tx.Now).SetVerifiedAt(tx.Now).
-		SetType(identifier.TypeLoginID).SetNamespace(DefaultRealm).SetKey("email").SetKeyType(string(loginid.Email)).
-		SetSubject(p.Profile.Email).SetDisplay(strings.TrimSpace(typed)).Save(ctx)
+// LoginID is a login ID that has been read, and is not yet stored.
+type LoginID struct {
+	Key, Realm string
+	loginid.Value
+}
+
+// Parse reads a value under a key.
+func (d *Directory) Parse(key, value, realm string) (LoginID, error) {
+	realm, err := d.realm(realm)
 	if err != nil {
-		return nil, takenIfDuplicate(err)
+		return LoginID{}, err
 	}
-	p.Identifiers = append(p.Identifiers, row)
-	return &row.ID, nil
+	keyType, ok := d.Keys[key]
+	if !ok {
+		return LoginID{}, fault.Invalid("key", "key must be one of %s.", strings.Join(slices.Sorted(maps.Keys(d.Keys)), ", "))
+	}
+	parsed, err := d.Normalizer.Parse(keyType, value)
+	return LoginID{Key: key, Realm: realm, Value: parsed}, fault.At(err, "value")
+}
+
+func (d *Directory) realm(realm string) (string, error) {
+	if realm = cmp.Or(realm, DefaultRealm); !slices.Contains(d.Realms, realm) {
+		return "", fault.Invalid("realm", "This service has no such realm.")
+	}
+	return realm, nil
 }
 
 // inForce is spelt as the unique index spells it, or SQLite would not use that index.

@@ -36,6 +36,8 @@ type Person struct {
 	Profile     *ent.Profile
 	Identifiers []*ent.Identifier
 	Strategies  []*ent.AuthStrategy
+	// ActingSession is the session through which changes are being made, if any.
+	ActingSession *uuid.UUID
 }
 
 // Load reads a person. For an id that nobody has it runs the same queries and
@@ -71,8 +73,7 @@ func load(ctx context.Context, db *ent.Client, id uuid.UUID, lock ...predicate.I
 		person.Profile = profiles[0]
 	}
 	var identifierErr, strategyErr error
-	person.Identifiers, identifierErr = db.Identifier.Query().Where(identifier.IdentityID(id)).
-		Order(identifier.ByCreatedAt(), identifier.ByID()).All(ctx)
+	person.Identifiers, identifierErr = identifierRows(ctx, db, id)
 	person.Strategies, strategyErr = strategyRows(ctx, db, id)
 	return person, errors.Join(identifierErr, strategyErr)
 }
@@ -84,8 +85,11 @@ func strategyRows(ctx context.Context, db *ent.Client, id uuid.UUID) ([]*ent.Aut
 
 // Create makes an active person whose email is verified.
 func Create(ctx context.Context, tx *store.Tx, email string, details ProfileChange) (*Person, error) {
+	if err := reserveEmail(ctx, tx, email, uuid.Nil); err != nil {
+		return nil, err
+	}
 	row, err := tx.Identity.Create().SetCreatedAt(tx.Now).SetEnabledAt(tx.Now).SetStage(identity.StageActivated).
-		SetIdentifierHash(tx.Keys.Hash("identifier", email)).Save(ctx)
+		SetIdentifierHash(identifierHash(tx, email)).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -126,7 +130,7 @@ func Status(row *ent.Identity, now time.Time) activation.UserStatus {
 func (p *Person) ForMethods() method.Person {
 	person := method.Person{ID: p.ID, Email: p.Profile.Email, Name: p.Profile.FullName}
 	for _, row := range p.Identifiers {
-		if row.Type == identifier.TypeLoginID {
+		if row.Type == identifier.TypeLoginID && !row.Pending {
 			person.LoginIDs = append(person.LoginIDs, row.Subject)
 		}
 	}
@@ -175,19 +179,4 @@ func (p *Person) EndFlows(ctx context.Context, tx *store.Tx) error {
 func (p *Person) Recovered(ctx context.Context, tx *store.Tx) error {
 	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).
 		ClearRecoveringUntil().ClearLockoutExpiresAt().ClearPasswordResetAt().AddBrowserEpoch(1))
-}
-
-// ProvedMailbox marks the profile's email as verified.
-func (p *Person) ProvedMailbox(ctx context.Context, tx *store.Tx) error {
-	if p.Profile.EmailVerifiedAt != nil {
-		return nil
-	}
-	p.Profile.EmailVerifiedAt = &tx.Now
-	err := tx.Identifier.Update().
-		Where(identifier.IdentityID(p.ID), identifier.Subject(p.Profile.Email), identifier.TypeEQ(identifier.TypeLoginID), identifier.Pending(false)).
-		SetVerifiedAt(tx.Now).Exec(ctx)
-	if err != nil {
-		return err
-	}
-	return tx.Profile.UpdateOneID(p.Profile.ID).SetEmailVerifiedAt(tx.Now).Exec(ctx)
 }

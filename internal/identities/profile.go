@@ -103,11 +103,15 @@ func (f profileField) apply(m *ent.ProfileMutation) error {
 
 // UpdateProfile applies a change.
 func (p *Person) UpdateProfile(ctx context.Context, tx *store.Tx, change ProfileChange) error {
-	update := tx.Profile.UpdateOneID(p.Profile.ID).SetUpdatedAt(tx.Now)
+	update := tx.Profile.UpdateOneID(p.Profile.ID)
 	if err := change.apply(update.Mutation()); err != nil {
 		return err
 	}
-	row, err := update.Save(ctx)
+	return p.updateProfile(ctx, tx, update)
+}
+
+func (p *Person) updateProfile(ctx context.Context, tx *store.Tx, update *ent.ProfileUpdateOne) error {
+	row, err := update.SetUpdatedAt(tx.Now).Save(ctx)
 	if err == nil {
 		p.Profile = row
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/selfsame-id/selfsame/ent/identifier"
+
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent"
@@ -20,12 +22,15 @@ var errNoStrategy = fault.New(fault.NotFound, "You have no such sign-in method."
 
 // Strategy is an AuthStrategy as the APIs show it.
 type Strategy struct {
-	ID                      uuid.UUID
-	Type                    method.Type
-	Order                   int
-	Name, Kind, Destination *string
-	CreatedAt, UpdatedAt    time.Time
-	LastUsedAt              *time.Time
+	ID          uuid.UUID   `json:"id"`
+	Type        method.Type `json:"type"`
+	Order       int         `json:"order"`
+	Name        *string     `json:"name"`
+	Kind        *string     `json:"kind"`
+	Destination *string     `json:"destination"`
+	CreatedAt   time.Time   `json:"createdAt"`
+	UpdatedAt   time.Time   `json:"updatedAt"`
+	LastUsedAt  *time.Time  `json:"lastUsedAt"`
 }
 
 // ListStrategies returns a person's strategies, oldest first.
@@ -52,15 +57,39 @@ func unlessEmpty(text string) *string {
 	return &text
 }
 
-// WaysIn names each method that the person has.
-func (p *Person) WaysIn() []string {
-	var ways []string
+// ways returns what a sign-in could be checked against: the strategies that can
+// be reached, and each outside identifier as a strategy of step 1.
+func (p *Person) ways(registry *method.Registry) []*ent.AuthStrategy {
+	var ways []*ent.AuthStrategy
+	named := len(p.ForMethods().LoginIDs) > 0
 	for _, row := range p.Strategies {
-		if !slices.Contains(ways, row.Type) {
-			ways = append(ways, row.Type)
+		m, err := registry.Get(method.Type(row.Type))
+		if named || row.Order > 1 || (err == nil && m.Spec().Unnamed) {
+			ways = append(ways, row)
+		}
+	}
+	for _, row := range p.Identifiers {
+		if row.Type != identifier.TypeLoginID {
+			ways = append(ways, &ent.AuthStrategy{Type: string(row.Type), Order: 1})
 		}
 	}
 	return ways
+}
+
+// CheckPassable refuses a state in which no sign-in could succeed.
+func (p *Person) CheckPassable(registry *method.Registry) error {
+	return registry.CheckPassable(p.ways(registry))
+}
+
+// WaysIn names each method that the person has.
+func (p *Person) WaysIn(registry *method.Registry) []string {
+	var names []string
+	for _, way := range p.ways(registry) {
+		if !slices.Contains(names, way.Type) {
+			names = append(names, way.Type)
+		}
+	}
+	return names
 }
 
 // StrategiesOf returns those of one method that serve a step.
@@ -118,7 +147,8 @@ func (p *Person) putStrategy(ctx context.Context, tx *store.Tx, s method.Strateg
 		return tx.AuthStrategy.UpdateOneID(twin.ID).SetState(s.State).AddVersion(1).SetUpdatedAt(tx.Now).Exec(ctx)
 	}
 	return tx.AuthStrategy.Create().SetIdentityID(p.ID).SetType(string(s.Type)).SetOrder(s.Order).
-		SetKind(s.Kind).SetState(s.State).SetCreatedAt(tx.Now).SetUpdatedAt(tx.Now).Exec(ctx)
+		SetKind(s.Kind).SetState(s.State).SetNillableAddedBy(p.ActingSession).
+		SetCreatedAt(tx.Now).SetUpdatedAt(tx.Now).Exec(ctx)
 }
 
 // ChangeStrategy renames a strategy and moves it to a step.

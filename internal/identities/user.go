@@ -12,22 +12,22 @@ import (
 
 // User is an identity with its profile, as the APIs show them.
 type User struct {
-	ID          uuid.UUID
-	Email       string
-	PhoneNumber *string
-	FullName    string
-	FirstName   *string
-	LastName    *string
-	DisplayName *string
-	AvatarURL   *string
-	TimeZone    *string
-	Locale      *string
-	Reference   *string
-	Metadata    json.RawMessage
-	Status      activation.UserStatus
-	IsVerified  bool
-	CreatedAt   time.Time
-	LastLoginAt *time.Time
+	ID          uuid.UUID             `json:"id"`
+	Email       string                `json:"email"`
+	PhoneNumber *string               `json:"phoneNumber"`
+	FullName    string                `json:"fullName"`
+	FirstName   *string               `json:"firstName"`
+	LastName    *string               `json:"lastName"`
+	DisplayName *string               `json:"displayName"`
+	AvatarURL   *string               `json:"avatarUrl"`
+	TimeZone    *string               `json:"timeZone"`
+	Locale      *string               `json:"locale"`
+	Reference   *string               `json:"reference"`
+	Metadata    json.RawMessage       `json:"metadata"`
+	Status      activation.UserStatus `json:"status"`
+	IsVerified  bool                  `json:"isVerified"`
+	CreatedAt   time.Time             `json:"createdAt"`
+	LastLoginAt *time.Time            `json:"lastLoginAt"`
 }
 
 // IsDisabled reports whether the account cannot be used.

@@ -98,3 +98,10 @@ func (*Inbox) Sweep(ctx context.Context, tx *store.Tx) error {
 	}
 	return nil
 }
+
+// Forget deletes a person's entries, and those sent to their address before they had an account.
+func Forget(ctx context.Context, tx *store.Tx, owner uuid.UUID, address string) error {
+	_, err := tx.InboxMessage.Delete().
+		Where(inboxmessage.Or(inboxmessage.IdentityID(owner), inboxmessage.RecipientHash(tx.Keys.Hash(purpose, address)))).Exec(ctx)
+	return err
+}

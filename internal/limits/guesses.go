@@ -5,6 +5,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/selfsame-id/selfsame/ent"
+
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent/counter"
@@ -36,7 +38,12 @@ type Guess struct {
 
 // In returns a guess made within a flow.
 func In(f flows.Flow, guard method.Guard, t method.Type) Guess {
-	return Guess{Guard: guard, Method: t, IdentityID: f.IdentityID, NameHash: f.NameHash, Audience: audienceOf(f), flow: &f}
+	g := Guess{Guard: guard, Method: t, IdentityID: f.IdentityID, NameHash: f.NameHash, Audience: audienceOf(f), flow: &f}
+	if f.Kind == flows.LoginID {
+		// The address is what is being guessed at, from however many accounts.
+		g.IdentityID = uuid.Nil
+	}
+	return g
 }
 
 func (l *Limiter) guessKey(g Guess) string {
@@ -112,11 +119,22 @@ func (l *Limiter) TryCode(ctx context.Context, f flows.Flow, name method.Type, c
 		return err
 	}
 	return l.Try(ctx, In(f, method.Tries, name), func() error {
-		if !challenges.Has(method.CodeProof{Code: code}.Typed()) {
+		if _, ok := challenges.Find(method.CodeProof{Code: code}.Typed()); !ok {
 			return method.ErrWrong
 		}
 		return nil
 	}, then)
+}
+
+// Spend lets a proof that works only once through this once.
+func (l *Limiter) Spend(ctx context.Context, tx *store.Tx, t method.Type, once method.Once) error {
+	// The mark outlasts the proof by an hour, for nodes whose clocks disagree.
+	return change(ctx, tx, l.key("once", string(t), once.ID), uuid.Nil, once.Until.Sub(tx.Now)+time.Hour, func(c *ent.Counter) error {
+		if c.Count++; c.Count > 1 {
+			return method.ErrWrong
+		}
+		return nil
+	})
 }
 
 // codeTally allows a few tries in a flow, and a few more in a day.

@@ -23,6 +23,8 @@ type Settings struct {
 	LockoutDuration time.Duration
 	// SendsPerRecipient and SendsPerCaller are for an hour. Zero is no cap.
 	SendsPerRecipient, SendsPerCaller int
+	// SMSPerCaller is for an hour, and the others for a day. They apply where the caps above do.
+	SMSPerNumber, SMSPerCaller, SMSPerDay int
 }
 
 // Limiter applies the limits.
@@ -52,7 +54,7 @@ const (
 
 func audienceOf(f flows.Flow) Audience {
 	switch {
-	case f.SessionID != nil:
+	case f.SessionID != nil || f.Kind == flows.LoginID:
 		return SignedIn
 	case len(f.Passed) > 0:
 		return SecondStep

@@ -22,24 +22,43 @@ func (l *Limiter) Issue(ctx context.Context, tx *store.Tx, f flows.Flow, t metho
 	if err != nil || c.Send == nil {
 		return f, err
 	}
-	if err := l.countSend(ctx, tx, f, t); err != nil {
-		return f, err
+	for _, limit := range l.caps(ctx, f, t, c.Phone) {
+		if err := countUpTo(ctx, tx, limit.key, limit.sends, limit.window, errTooManySends); err != nil {
+			return f, err
+		}
 	}
 	return f, c.Send(ctx, tx)
 }
 
-// countSend counts one message of a flow against its recipient and its caller.
-func (l *Limiter) countSend(ctx context.Context, tx *store.Tx, f flows.Flow, t method.Type) error {
+type sendCap struct {
+	key    string
+	sends  int
+	window time.Duration
+}
+
+// caps lists what one message counts against. phone is empty for mail.
+func (l *Limiter) caps(ctx context.Context, f flows.Flow, t method.Type, phone string) []sendCap {
 	if l.settings.SendsPerRecipient == 0 {
 		return nil
 	}
-	// Each method counts apart, or decoys for one that the person lacks could use up the cap of their own.
-	recipient := l.key("send", string(f.Kind), string(t), string(audienceOf(f)), string(f.NameHash))
-	if err := countUpTo(ctx, tx, recipient, l.settings.SendsPerRecipient, time.Hour, errTooManySends); err != nil {
-		return err
+	network := visitor.From(ctx).Network()
+	caps := []sendCap{
+		// Each method counts apart, or decoys for one that the person lacks could use up the cap of their own.
+		{l.key("send", string(f.Kind), string(t), string(audienceOf(f)), string(f.NameHash)), l.settings.SendsPerRecipient, time.Hour},
+		{l.key("send", network), l.settings.SendsPerCaller, time.Hour},
 	}
-	caller := l.key("send", visitor.From(ctx).Network())
-	return countUpTo(ctx, tx, caller, l.settings.SendsPerCaller, time.Hour, errTooManySends)
+	if phone == "" {
+		return caps
+	}
+	// Text messages cost money, which fraudsters collect through numbers of their own.
+	caps = append(caps,
+		sendCap{l.key("sms to", phone), l.settings.SMSPerNumber, day},
+		sendCap{l.key("sms from", network), l.settings.SMSPerCaller, time.Hour},
+	)
+	if audienceOf(f) == SignedIn {
+		caps = append(caps, sendCap{l.key("sms from", f.IdentityID.String()), l.settings.SMSPerCaller, time.Hour})
+	}
+	return append(caps, sendCap{l.key("sms"), l.settings.SMSPerDay, day})
 }
 
 func countUpTo(ctx context.Context, tx *store.Tx, key string, limit int, window time.Duration, refusal *fault.Error) error {

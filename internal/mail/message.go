@@ -19,6 +19,7 @@ const (
 	ReauthenticationCode Template = "reauthentication-code"
 	MagicLink            Template = "magic-link"
 	Recovery             Template = "recovery"
+	LoginIDCode          Template = "login-id-code"
 	Test                 Template = "test"
 )
 
@@ -29,6 +30,12 @@ const (
 	MethodAdded        Template = "method-added"
 	MethodChanged      Template = "method-changed"
 	MethodRemoved      Template = "method-removed"
+	IdentifierAdded    Template = "identifier-added"
+	IdentifierRemoved  Template = "identifier-removed"
+	IdentifierUpdated  Template = "identifier-updated"
+	ContactChanged     Template = "contact-changed"
+	EmailReplaced      Template = "email-replaced"
+	EmailRestored      Template = "email-restored"
 	LockedOut          Template = "locked-out"
 	SessionsRevoked    Template = "sessions-revoked"
 	RefreshTokenReused Template = "refresh-token-reused"
@@ -60,6 +67,8 @@ type Message struct {
 	Step int
 	// Methods are the ways in that remain after a recovery.
 	Methods []string
+	// Identifier is the login ID, provider or address that changed.
+	Identifier string
 }
 
 // letter is a message with the circumstances of its request, as it is queued.

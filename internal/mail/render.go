@@ -19,7 +19,7 @@ type facts struct {
 	site
 	Name, Address          string
 	Lifetime, LinkLifetime span
-	Method                 string
+	Method, Identifier     string
 	Step                   int
 	Methods                []string
 	Time                   time.Time
@@ -85,7 +85,7 @@ func (t *templates) write(l letter) (sheet, error) {
 	b := blocks{words: t.words[l.Template], facts: facts{
 		site: t.site, Name: oneLine(l.To.Name), Address: l.To.Address,
 		Lifetime: spanOf(l.Lifetime), LinkLifetime: spanOf(cmp.Or(l.LinkLifetime, l.Lifetime)),
-		Method: l.Method, Step: l.Step, Methods: l.Methods,
+		Method: l.Method, Step: l.Step, Methods: l.Methods, Identifier: oneLine(l.Identifier),
 		Time: l.Time.UTC(), IP: l.IP,
 	}}
 	s := sheet{

@@ -4,6 +4,8 @@ import (
 	"context"
 	"strings"
 
+	"github.com/selfsame-id/selfsame/internal/sms"
+
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
@@ -21,7 +23,7 @@ func (p CodeProof) Typed() secret.Plain {
 
 // Answered is the result of a proof that consists in returning what was sent.
 func (a Attempt) Answered(answer secret.Plain) (Result, error) {
-	if !a.Challenges.Has(answer) || len(a.Strategies) == 0 {
+	if _, ok := a.Challenges.Find(answer); !ok || len(a.Strategies) == 0 {
 		return Result{}, ErrWrong
 	}
 	return Result{Strategy: a.Strategies[0]}, nil
@@ -35,4 +37,9 @@ func LinkTo(page string, token secret.Plain) secret.Plain {
 // ByMail is the Send of a challenge that message carries.
 func ByMail(mailer *mail.Mailer, message mail.Message) func(context.Context, *store.Tx) error {
 	return func(ctx context.Context, tx *store.Tx) error { return mailer.Send(ctx, tx, message) }
+}
+
+// BySMS is the Send of a challenge that message carries.
+func BySMS(sender *sms.Sender, message sms.Message) func(context.Context, *store.Tx) error {
+	return func(ctx context.Context, tx *store.Tx) error { return sender.Send(ctx, tx, message) }
 }

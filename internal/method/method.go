@@ -57,12 +57,14 @@ type Spec struct {
 	Type Type
 	// Summary is a few words for the API reference.
 	Summary string
-	// AMR is the method's value from RFC 8176.
+	// AMR is the method's value from RFC 8176, if one fits.
 	AMR     string
 	Channel Channel
 	// Steps are those that a strategy may serve. The first is the default.
 	Steps []int
 	Guard Guard
+	// Unnamed is for a proof that itself says whose it is, so that no identifier is typed.
+	Unnamed bool
 	// StandIn is used in re-authentication, by a method that cannot be tied to a session.
 	StandIn Type
 	// Proof, Preparation and Enrollment are zero values of the bodies that
@@ -73,8 +75,8 @@ type Spec struct {
 // Method checks proofs.
 type Method interface {
 	Spec() Spec
-	// Verify returns ErrWrong unless the proof holds for one of the attempt's
-	// strategies. With none it does the same work, and fails.
+	// Verify returns ErrWrong unless the proof holds for a Subject or for one of
+	// the attempt's strategies. With none it does the same work, and fails.
 	Verify(context.Context, Attempt) (Result, error)
 }
 
@@ -113,6 +115,7 @@ type Purpose int
 const (
 	SigningIn Purpose = iota
 	Reauthenticating
+	Enrolling
 )
 
 // Preparation asks for a challenge.
@@ -121,6 +124,7 @@ type Preparation struct {
 	Purpose    Purpose
 	Person     Person
 	Strategies []*ent.AuthStrategy
+	Now        time.Time
 }
 
 // Challenge is something to be answered.
@@ -130,13 +134,20 @@ type Challenge struct {
 	// Link says that Secret alone finds the flow.
 	Link     bool
 	Lifetime time.Duration
+	// State is kept sealed, and comes back with Secret.
+	State []byte
+	// Public is shown to the caller.
+	Public map[string]any
 	// Send queues the message that carries Secret.
 	Send func(context.Context, *store.Tx) error
+	// Phone is the number that Send texts, which has caps of its own.
+	Phone string
 }
 
 // Challenges are those of one flow and method that can still be answered.
 type Challenges interface {
-	Has(secret.Plain) bool
+	// Find returns the State of the challenge whose Secret is answer.
+	Find(answer secret.Plain) (state []byte, ok bool)
 }
 
 // Attempt is a proof, and what it may be checked against.
@@ -145,11 +156,15 @@ type Attempt struct {
 	Person     Person
 	Strategies []*ent.AuthStrategy
 	Challenges Challenges
+	Now        time.Time
 }
 
-// Result is a proof that held.
+// Result is a proof that held, for a Strategy or for a Subject.
 type Result struct {
 	Strategy *ent.AuthStrategy
+	Subject  *Subject
+	// Once is for a proof that was not made for one flow, and must still work only once.
+	Once *Once
 	// State, unless empty, replaces the strategy's.
 	State string
 }

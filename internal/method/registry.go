@@ -10,10 +10,36 @@ import (
 )
 
 // Registry is the methods that a deployment offers, in the order to show them.
-type Registry struct{ methods []Method }
+type Registry struct {
+	methods []Method
+	off     []Type
+}
+
+// Off stands in the list for a method that is turned off or not set up.
+type Off Type
+
+// Spec names the method.
+func (o Off) Spec() Spec { return Spec{Type: Type(o)} }
+
+// Verify refuses every proof.
+func (o Off) Verify(context.Context, Attempt) (Result, error) { return Result{}, o.refusal() }
+
+func (o Off) refusal() error {
+	return fault.New(fault.FeatureDisabled, string(o)+" is turned off on this service.")
+}
 
 // NewRegistry offers methods.
-func NewRegistry(methods ...Method) *Registry { return &Registry{methods: methods} }
+func NewRegistry(methods ...Method) *Registry {
+	r := &Registry{}
+	for _, m := range methods {
+		if off, ok := m.(Off); ok {
+			r.off = append(r.off, Type(off))
+		} else {
+			r.methods = append(r.methods, m)
+		}
+	}
+	return r
+}
 
 // All returns every method on offer.
 func (r *Registry) All() []Method { return r.methods }
@@ -24,6 +50,9 @@ func (r *Registry) Get(t Type) (Method, error) {
 		if m.Spec().Type == t {
 			return m, nil
 		}
+	}
+	if slices.Contains(r.off, t) {
+		return nil, Off(t).refusal()
 	}
 	return nil, fault.Invalid("method", "This service offers no such method.")
 }
@@ -37,6 +66,19 @@ func (r *Registry) Types(keep func(Method) bool) []Type {
 		}
 	}
 	return types
+}
+
+// Prepare asks a method for a challenge, and refuses one that has none.
+func (r *Registry) Prepare(ctx context.Context, t Type, preparation Preparation) (Challenge, error) {
+	m, err := r.Get(t)
+	if err != nil {
+		return Challenge{}, err
+	}
+	preparer, ok := m.(Preparer)
+	if !ok {
+		return Challenge{}, fault.Invalid("method", "%s has nothing to prepare.", t)
+	}
+	return preparer.Prepare(ctx, preparation)
 }
 
 // Choice is a method that a person wants, with what its Enroll needs.

@@ -50,9 +50,9 @@ func (p Passes) Types() []string {
 
 // AMR lists the same as values from RFC 8176.
 func (p Passes) AMR() []string {
-	var amr []string
+	amr := []string{}
 	for _, pass := range p {
-		if !slices.Contains(amr, pass.AMR) {
+		if pass.AMR != "" && !slices.Contains(amr, pass.AMR) {
 			amr = append(amr, pass.AMR)
 		}
 	}

@@ -41,6 +41,7 @@ func Register(mux *http.ServeMux, opts Options) {
 	handle("GET /assets/{file}", http.FileServerFS(assetFiles).ServeHTTP)
 	handle("GET /link/signin", s.static("link-signin.html"))
 	handle("GET /link/recovery", s.static("link-recovery.html"))
+	handle("GET /link/undo", s.static("link-undo.html"))
 	if opts.Inbox != nil {
 		handle("GET /{$}", toInbox)
 		handle("GET /dev/inbox", s.inboxPage(parsePage("inbox.html")))

@@ -34,8 +34,7 @@ const (
 // Service recovers accounts.
 type Service struct {
 	*signin.Service
-	Mail  *mail.Mailer
-	Audit *audit.Log
+	Mail *mail.Mailer
 	// LinkPage is what the mailed link opens.
 	LinkPage string
 }
@@ -169,18 +168,18 @@ func (s *Service) reset(ctx context.Context, tx *store.Tx, f flows.Flow, strateg
 	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
 		return signin.Outcome{}, err
 	}
-	if err := s.Methods.CheckPassable(person.Strategies); err != nil {
-		return signin.Outcome{}, fault.Invalid("methods", "%s", err)
-	}
 	if f.IdentifierID == nil {
-		if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, person.Profile.Email); err != nil {
+		if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, person.Profile.Email); err != nil {
 			return signin.Outcome{}, err
 		}
+	}
+	if err := person.CheckPassable(s.Methods); err != nil {
+		return signin.Outcome{}, fault.Invalid("methods", "%s", err)
 	}
 	if err := evictIntruders(ctx, tx, f, person); err != nil {
 		return signin.Outcome{}, err
 	}
-	ways := person.WaysIn()
+	ways := person.WaysIn(s.Methods)
 	err = s.Audit.Record(ctx, tx, person, audit.Event{
 		Type: audit.AccountRecovered, Details: audit.Details{"methods": ways},
 		Notice: mail.Message{Template: mail.AccountRecovered, Methods: ways},
@@ -200,6 +199,9 @@ func evictIntruders(ctx context.Context, tx *store.Tx, f flows.Flow, person *ide
 		return err
 	}
 	if err := limits.Unlock(ctx, tx, person.ID); err != nil {
+		return err
+	}
+	if err := person.DropPending(ctx, tx); err != nil {
 		return err
 	}
 	return person.Recovered(ctx, tx)

@@ -79,11 +79,12 @@ func (a *API) methodRoutes(prefix string, m method.Method, kinds ...flows.Kind) 
 }
 
 type pending struct {
-	Status    string        `json:"status" enum:"pending"`
-	Flow      secret.Plain  `json:"flow" doc:"Send it with the next call."`
-	ExpiresAt time.Time     `json:"expiresAt"`
-	Next      flows.Next    `json:"next" doc:"The call to make, such as verify, create or reset. Tolerate new values."`
-	Methods   []method.Type `json:"methods" nullable:"false" doc:"The methods that it can be made with."`
+	Status    string         `json:"status" enum:"pending"`
+	Flow      secret.Plain   `json:"flow" doc:"Send it with the next call."`
+	ExpiresAt time.Time      `json:"expiresAt"`
+	Next      flows.Next     `json:"next" doc:"The call to make, such as verify, create or reset. Tolerate new values."`
+	Methods   []method.Type  `json:"methods" nullable:"false" doc:"The methods that it can be made with."`
+	Challenge map[string]any `json:"challenge,omitempty" doc:"What the prepared method needs to make its proof."`
 }
 
 type complete struct {
@@ -99,7 +100,8 @@ type complete struct {
 func (a *API) writeOutcome(w http.ResponseWriter, outcome signin.Outcome) {
 	if p := outcome.Pending; p != nil {
 		web.WriteJSON(w, pending{
-			Status: "pending", Flow: p.Flow, ExpiresAt: p.ExpiresAt.UTC().Truncate(time.Second), Next: p.Next, Methods: p.Methods,
+			Status: "pending", Flow: p.Flow, ExpiresAt: p.ExpiresAt.UTC().Truncate(time.Second), Next: p.Next,
+			Methods: append([]method.Type{}, p.Methods...), Challenge: p.Challenge,
 		})
 		return
 	}

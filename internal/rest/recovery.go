@@ -23,6 +23,10 @@ type recoveryVerify struct {
 	Handover
 }
 
+type undo struct {
+	Token secret.Plain `json:"token" doc:"From the link that the old address was sent."`
+}
+
 type choiceCall struct {
 	InFlow
 	Methods choices `json:"methods"`
@@ -53,6 +57,18 @@ func (a *API) recoveryRoutes() {
 		func(r *http.Request, in choiceCall) (signin.Outcome, error) {
 			return a.Recovery.Reset(r.Context(), in.Flow, in.Methods.list())
 		})
+	undoRoute := route{path: "/api/recovery/undo", summary: "Undo a change of the account's address", body: a.object(undo{})}
+	a.handle(http.MethodPost, undoRoute, nil, func(w http.ResponseWriter, r *http.Request) error {
+		var in undo
+		if err := a.decode(w, r, undoRoute.body, &in); err != nil {
+			return err
+		}
+		if err := a.Recovery.Undo(r.Context(), in.Token); err != nil {
+			return err
+		}
+		w.WriteHeader(http.StatusNoContent)
+		return nil
+	})
 	for _, m := range a.SignIn.Methods.All() {
 		if spec := m.Spec(); spec.Serves(2) && spec.Channel != method.Mailbox {
 			a.methodRoutes("/api/recovery", m, flows.Recovery)

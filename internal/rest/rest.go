@@ -4,7 +4,10 @@ package rest
 
 import (
 	"net/http"
+	"path"
 	"strings"
+
+	"github.com/selfsame-id/selfsame/internal/method"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -74,9 +77,13 @@ func (a *API) noRoute(w http.ResponseWriter, r *http.Request) {
 		web.WriteProblem(w, http.StatusMethodNotAllowed, fault.New(fault.InvalidInput, "This route takes "+verb+"."))
 		return
 	}
-	what := "route"
 	if strings.Contains(r.URL.Path, "/verify/") || strings.Contains(r.URL.Path, "/prepare/") {
-		what = "method for this step"
+		_, err := a.SignIn.Methods.Get(method.Type(path.Base(r.URL.Path)))
+		if !fault.Has(err, fault.FeatureDisabled) {
+			err = fault.New(fault.NotFound, "There is no such method for this step. See /openapi.json.")
+		}
+		a.Edge.Refuse(w, r, err)
+		return
 	}
-	a.Edge.Refuse(w, r, fault.New(fault.NotFound, "There is no such "+what+". See /openapi.json."))
+	a.Edge.Refuse(w, r, fault.New(fault.NotFound, "There is no such route. See /openapi.json."))
 }

@@ -3,6 +3,8 @@ package rest
 import (
 	"net/http"
 
+	"github.com/selfsame-id/selfsame/internal/fault"
+
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/signin"
@@ -41,5 +43,30 @@ func (a *API) signInRoutes() {
 		})
 	for _, m := range a.SignIn.Methods.All() {
 		a.methodRoutes("/api/signin", m, flows.SignIn, flows.Reauthentication)
+		if redirector, ok := m.(method.Redirector); ok {
+			a.callbackRoute(redirector)
+		}
 	}
+}
+
+// callbackRoute takes browsers back from an outside party, which sends some by a form's POST.
+func (a *API) callbackRoute(m method.Redirector) {
+	prefix := "/api/" + string(m.Spec().Type) + "/callback/"
+	a.Edge.AllowForeignPosts(prefix)
+	handler := func(w http.ResponseWriter, r *http.Request) {
+		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		if r.ParseForm() != nil {
+			a.Edge.Refuse(w, r, fault.Invalid("", "The provider's answer cannot be read."))
+			return
+		}
+		location, err := a.SignIn.Return(r.Context(), m, r.PathValue("provider"), r.Form)
+		if err != nil {
+			a.Edge.Refuse(w, r, err)
+			return
+		}
+		w.Header().Set("Referrer-Policy", "no-referrer")
+		http.Redirect(w, r, location, http.StatusSeeOther) //nolint:gosec // The method checked it against the allowed list.
+	}
+	a.mux.HandleFunc("GET "+prefix+"{provider}", handler)
+	a.mux.HandleFunc("POST "+prefix+"{provider}", handler)
 }

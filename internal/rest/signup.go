@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"net/http"
 
+	"github.com/selfsame-id/selfsame/internal/secret"
+
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/selfsame-id/selfsame/internal/identities"
@@ -12,7 +14,8 @@ import (
 )
 
 type signUpIdentify struct {
-	Email string `json:"email" maxLength:"1024"`
+	Email string       `json:"email" maxLength:"1024"`
+	Flow  secret.Plain `json:"flow,omitempty" doc:"Only after next: email, where a provider gave no verified address."`
 	Handover
 }
 
@@ -61,7 +64,7 @@ func (p profile) change() identities.ProfileChange {
 func (a *API) signUpRoutes() {
 	step(a, route{path: "/api/signup/identify", summary: "Begin a sign-up, and mail a code"},
 		func(r *http.Request, in signUpIdentify) (signin.Outcome, error) {
-			return a.SignUp.Identify(r.Context(), in.Email, a.options(r, in.Handover))
+			return a.SignUp.Identify(r.Context(), in.Flow, in.Email, a.options(r, in.Handover))
 		})
 	step(a, route{path: "/api/signup/resend", summary: "Mail another code"},
 		func(r *http.Request, in InFlow) (signin.Outcome, error) {

@@ -40,6 +40,8 @@ type Caller struct {
 	User     *identities.User
 	Session  *Session
 	ByCookie bool
+
+	claim claim
 }
 
 // RequireRecent refuses a caller whose last proof is too old for a security-critical change.
@@ -59,6 +61,8 @@ type claim struct {
 	amr       []string
 	expiresAt time.Time
 }
+
+func (c claim) byCookie() bool { return c.expiresAt.IsZero() }
 
 func (m *Manager) read(credential Credential) (claim, error) {
 	if credential.AccessToken != "" {
@@ -82,8 +86,26 @@ func (m *Manager) Authenticate(ctx context.Context, credential Credential) (*Cal
 	if err != nil {
 		return nil, err
 	}
-	now, byCookie := m.store.Now(), credential.AccessToken == ""
-	if !byCookie && !now.Before(c.expiresAt) {
+	now := m.store.Now()
+	found, err := m.check(ctx, c, now)
+	if err != nil {
+		return nil, err
+	}
+	m.touch(ctx, &found.session, now)
+	caller := &Caller{User: found.user, Session: m.view(&found.session), ByCookie: c.byCookie(), claim: c}
+	caller.Session.IsCurrent = true
+	return caller, nil
+}
+
+// Recheck refuses a caller who would no longer be let in. It does not count as
+// activity, or an open tab would keep its session for ever.
+func (m *Manager) Recheck(ctx context.Context, caller *Caller) error {
+	_, err := m.check(ctx, caller.claim, m.store.Now())
+	return err
+}
+
+func (m *Manager) check(ctx context.Context, c claim, now time.Time) (*live, error) {
+	if !c.byCookie() && !now.Before(c.expiresAt) {
 		return nil, errExpiredToken
 	}
 	found, err := m.find(ctx, c.sessionID, now)
@@ -93,15 +115,12 @@ func (m *Manager) Authenticate(ctx context.Context, credential Credential) (*Cal
 	row := &found.session
 	// A re-authentication does nothing for credentials from before it, which may have been stolen.
 	if c.authTime != row.AuthenticatedAt.Unix() {
-		if byCookie && (c.authTime != row.EarlierAuthTime || now.Sub(row.AuthenticatedAt) > cookieOverlap) {
+		if c.byCookie() && (c.authTime != row.EarlierAuthTime || now.Sub(row.AuthenticatedAt) > cookieOverlap) {
 			return nil, ErrEnded
 		}
 		row.AuthenticatedAt, row.Amr = time.Unix(c.authTime, 0).UTC(), strings.Join(c.amr, " ")
 	}
-	m.touch(ctx, row, now)
-	caller := &Caller{User: found.user, Session: m.view(row), ByCookie: byCookie}
-	caller.Session.IsCurrent = true
-	return caller, nil
+	return found, nil
 }
 
 func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
@@ -121,7 +140,7 @@ func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 }
 
 const lookupQuery = `
-SELECT s.client_id, s.identifier_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
+SELECT s.client_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
        s.earlier_auth_time, s.refresh_generation, s.rotations, s.ip_address, s.description,
        i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
        i.lockout_expires_at, i.recovering_until, i.password_expired_at, i.password_reset_at,
@@ -144,7 +163,7 @@ func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live,
 	found := &live{session: ent.Session{ID: id}}
 	s, i, p := &found.session, &ent.Identity{}, &ent.Profile{}
 	err := m.lookup.Scan(ctx, []any{
-		&s.ClientID, &s.IdentifierID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
+		&s.ClientID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
 		&s.EarlierAuthTime, &s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
 		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
 		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordExpiredAt, &i.PasswordResetAt,
@@ -175,7 +194,14 @@ func Hold(ctx context.Context, tx *store.Tx, caller *Caller) (*identities.Person
 	if err == nil && !alive {
 		return nil, ErrEnded
 	}
+	person.ActingSession = &caller.Session.ID
 	return person, err
+}
+
+// SignedInWith reports whether the caller's session has an identifier. It asks
+// the store, as an earlier change in the same request may have moved it.
+func SignedInWith(ctx context.Context, tx *store.Tx, caller *Caller, identifierID uuid.UUID) (bool, error) {
+	return tx.Session.Query().Where(session.ID(caller.Session.ID), session.IdentifierID(identifierID)).Exist(ctx)
 }
 
 // SignOut ends the session of a credential, even an expired one. It succeeds

@@ -52,23 +52,22 @@ func New(st *store.Store, tokens *token.Issuer, events *audit.Log, log *slog.Log
 
 // Session is a session as the APIs show it.
 type Session struct {
-	ID              uuid.UUID
-	IsCurrent       bool
-	IdentifierID    *uuid.UUID
-	Methods         []method.Type
-	AMR             []string
-	AuthenticatedAt time.Time
-	RecentAuthUntil *time.Time
-	CreatedAt       time.Time
-	LastActiveAt    time.Time
-	ExpiresAt       time.Time
-	IPAddress       *string
-	Description     *string
+	ID              uuid.UUID     `json:"id"`
+	IsCurrent       bool          `json:"isCurrent"`
+	Methods         []method.Type `json:"methods"`
+	AMR             []string      `json:"amr"`
+	AuthenticatedAt time.Time     `json:"authenticatedAt"`
+	RecentAuthUntil *time.Time    `json:"recentAuthUntil"`
+	CreatedAt       time.Time     `json:"createdAt"`
+	LastActiveAt    time.Time     `json:"lastActiveAt"`
+	ExpiresAt       time.Time     `json:"expiresAt"`
+	IPAddress       *string       `json:"ipAddress"`
+	Description     *string       `json:"description"`
 }
 
 func (m *Manager) view(row *ent.Session) *Session {
 	s := &Session{
-		ID: row.ID, IdentifierID: row.IdentifierID, AMR: strings.Fields(row.Amr), AuthenticatedAt: row.AuthenticatedAt,
+		ID: row.ID, AMR: strings.Fields(row.Amr), AuthenticatedAt: row.AuthenticatedAt,
 		CreatedAt: row.CreatedAt, LastActiveAt: row.LastActiveAt, ExpiresAt: m.expiry(row),
 		IPAddress: row.IPAddress, Description: row.Description,
 	}

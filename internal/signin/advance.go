@@ -73,6 +73,11 @@ func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err != nil {
 		return nil, err
 	}
+	if f.Subject != nil {
+		if f.IdentifierID, err = s.autoLink(ctx, tx, f, person); err != nil {
+			return nil, err
+		}
+	}
 	if err := person.SignedIn(ctx, tx, f.Passed.Types()); err != nil {
 		return nil, err
 	}

@@ -14,10 +14,15 @@ import (
 // anything, it is the deployment's list, which says nothing about them.
 func (s *Service) offer(f flows.Flow, person *identities.Person) []method.Type {
 	return s.Methods.Types(func(m method.Method) bool {
-		if f.Kind == flows.SignIn && f.Step() == 1 {
-			return m.Spec().Serves(1)
+		spec := m.Spec()
+		switch {
+		case f.Step() > 1:
+			return len(s.usable(f, person, m)) > 0
+		case f.Kind == flows.SignIn:
+			return spec.Serves(1) && (spec.Unnamed || len(f.NameHash) > 0)
 		}
-		return len(s.usable(f, person, m)) > 0 && (f.Step() > 1 || s.canBeFollowed(person, m.Spec().Channel))
+		has := len(s.usable(f, person, m)) > 0 || (f.Kind == flows.Reauthentication && person.HasSubject(spec.Type))
+		return has && s.canBeFollowed(person, spec.Channel)
 	})
 }
 

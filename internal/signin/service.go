@@ -6,6 +6,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/selfsame-id/selfsame/internal/audit"
+
 	"github.com/selfsame-id/selfsame/internal/allowlist"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/fault"
@@ -25,6 +27,7 @@ type Service struct {
 	Directory *identities.Directory
 	Sessions  *sessions.Manager
 	Limits    *limits.Limiter
+	Audit     *audit.Log
 	Allowed   allowlist.List
 }
 
@@ -40,6 +43,8 @@ type Pending struct {
 	ExpiresAt time.Time
 	Next      flows.Next
 	Methods   []method.Type
+	// Challenge is what the method just prepared needs the caller to know.
+	Challenge map[string]any
 }
 
 // Complete hands over a session.

@@ -3,6 +3,7 @@ package signin
 import (
 	"context"
 	"encoding/json"
+	"slices"
 
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
@@ -25,7 +26,7 @@ func (s *Service) Identify(ctx context.Context, in Identification) (Outcome, err
 	if err := s.CheckOptions(ctx, in.Options); err != nil {
 		return Outcome{}, err
 	}
-	match, err := s.Directory.Find(ctx, s.Store, in.Identifier, in.Realm)
+	match, err := s.find(ctx, in)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -35,6 +36,20 @@ func (s *Service) Identify(ctx context.Context, in Identification) (Outcome, err
 	}
 	f := s.NewFlow(flows.SignIn, match, person, in.Options)
 	return s.start(ctx, f, person, in.Method, func(*store.Tx) error { return nil })
+}
+
+// find matches nobody, and has no NameHash, where a proof is to say who the person is.
+func (s *Service) find(ctx context.Context, in Identification) (identities.Match, error) {
+	unnamed := s.Methods.Types(func(m method.Method) bool { return m.Spec().Unnamed })
+	if in.Identifier == "" && in.Method != "" {
+		if _, err := s.Methods.Get(in.Method); err != nil {
+			return identities.Match{}, err
+		}
+	}
+	if in.Identifier == "" && ((in.Method == "" && len(unnamed) > 0) || slices.Contains(unnamed, in.Method)) {
+		return identities.Match{}, nil
+	}
+	return s.Directory.Find(ctx, s.Store, in.Identifier, in.Realm)
 }
 
 // NewFlow returns a flow, not yet stored, that waits for its first proof.
@@ -111,10 +126,11 @@ func (s *Service) challenge(ctx context.Context, f flows.Flow, person *identitie
 		return nil, err
 	}
 	preparer, ok := m.(method.Preparer)
-	if !ok {
+	// A flow's first call has no body for the method, so one that needs it waits for prepare.
+	if !ok || (body == nil && m.Spec().Preparation != nil) {
 		return nil, nil
 	}
-	preparation := method.Preparation{Body: body, Strategies: s.usable(f, person, m)}
+	preparation := method.Preparation{Body: body, Now: s.Store.Now(), Strategies: s.usable(f, person, m)}
 	// Someone who does not use the method is treated as nobody: the work is done, and nothing is sent.
 	if len(preparation.Strategies) > 0 {
 		preparation.Person = person.ForMethods()
@@ -127,11 +143,11 @@ func (s *Service) challenge(ctx context.Context, f flows.Flow, person *identitie
 }
 
 func (s *Service) issue(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person, t method.Type, challenge *method.Challenge) (Outcome, error) {
-	if challenge != nil {
-		var err error
-		if f, err = s.Limits.Issue(ctx, tx, f, t, *challenge); err != nil {
-			return Outcome{}, err
-		}
+	if challenge == nil {
+		return Waiting(f, s.offer(f, person)...), nil
 	}
-	return Waiting(f, s.offer(f, person)...), nil
+	f, err := s.Limits.Issue(ctx, tx, f, t, *challenge)
+	outcome := Waiting(f, s.offer(f, person)...)
+	outcome.Pending.Challenge = challenge.Public
+	return outcome, err
 }

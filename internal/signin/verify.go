@@ -56,7 +56,7 @@ func (s *Service) verify(ctx context.Context, f flows.Flow, t method.Type, proof
 	if err != nil {
 		return Outcome{}, err
 	}
-	attempt := method.Attempt{Proof: proof, Person: person.ForMethods(), Strategies: s.usable(f, person, m)}
+	attempt := method.Attempt{Proof: proof, Person: person.ForMethods(), Strategies: s.usable(f, person, m), Now: s.Store.Now()}
 	if _, prepared := m.(method.Preparer); prepared {
 		if attempt.Challenges, err = f.Challenges(ctx, s.Store, t); err != nil {
 			return Outcome{}, err
@@ -77,6 +77,14 @@ func (s *Service) verify(ctx context.Context, f flows.Flow, t method.Type, proof
 // accept records a proof that held. The person is read again under their lock,
 // since they may have changed while it was checked.
 func (s *Service) accept(ctx context.Context, tx *store.Tx, f flows.Flow, spec method.Spec, result method.Result) (Outcome, error) {
+	if result.Once != nil {
+		if err := s.Limits.Spend(ctx, tx, spec.Type, *result.Once); err != nil {
+			return Outcome{}, err
+		}
+	}
+	if result.Subject != nil {
+		return s.acceptSubject(ctx, tx, f.With(spec.Pass()), *result.Subject)
+	}
 	person, err := identities.Lock(ctx, tx, f.IdentityID)
 	if err != nil {
 		return Outcome{}, err

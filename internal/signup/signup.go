@@ -23,12 +23,12 @@ const codeName method.Type = "signup"
 // Service signs people up.
 type Service struct {
 	*signin.Service
-	Mail  *mail.Mailer
-	Audit *audit.Log
+	Mail *mail.Mailer
 }
 
 // Identify mails a code to an address. A taken address gets the same answer.
-func (s *Service) Identify(ctx context.Context, typed string, options flows.Options) (signin.Outcome, error) {
+// token is set where a provider's sign-in is waiting for an address.
+func (s *Service) Identify(ctx context.Context, token secret.Plain, typed string, options flows.Options) (signin.Outcome, error) {
 	email, err := loginid.NormalizeEmail(typed)
 	if err != nil {
 		return signin.Outcome{}, fault.At(err, "email")
@@ -36,10 +36,23 @@ func (s *Service) Identify(ctx context.Context, typed string, options flows.Opti
 	if err := s.CheckOptions(ctx, options); err != nil {
 		return signin.Outcome{}, err
 	}
+	earlier := flows.Flow{State: flows.State{Options: options}}
+	if token != "" {
+		if earlier, err = flows.Open(ctx, s.Store, token, flows.Email, flows.SignIn); err != nil {
+			return signin.Outcome{}, err
+		}
+	}
+	state := flows.State{
+		Next: flows.Verify, Options: earlier.Options, Passed: earlier.Passed, Subject: earlier.Subject, Email: email, TypedEmail: typed,
+	}
 	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
+		if token != "" {
+			if err := earlier.Spend(ctx, tx); err != nil {
+				return signin.Outcome{}, err
+			}
+		}
 		f, err := flows.Start(ctx, tx, flows.Flow{
-			Kind: flows.SignUp, NameHash: identities.NameHash(tx.Keys, identities.DefaultRealm, email),
-			State: flows.State{Next: flows.Verify, Options: options, Email: email, TypedEmail: typed},
+			Kind: flows.SignUp, NameHash: identities.NameHash(tx.Keys, identities.DefaultRealm, email), State: state,
 		})
 		if err != nil {
 			return signin.Outcome{}, err
@@ -58,7 +71,7 @@ func (s *Service) Resend(ctx context.Context, token secret.Plain) (signin.Outcom
 }
 
 func (s *Service) send(ctx context.Context, tx *store.Tx, f flows.Flow) (signin.Outcome, error) {
-	owner, err := identities.EmailOwner(ctx, tx.Client, f.Email)
+	owner, err := identities.EmailHolder(ctx, tx.Client, f.Email)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
@@ -75,18 +88,23 @@ func (s *Service) send(ctx context.Context, tx *store.Tx, f flows.Flow) (signin.
 	return signin.Waiting(f, method.MailedCode.Type), err
 }
 
-// Verify checks the mailed code.
+// Verify checks the mailed code. Someone who came through a provider is then done.
 func (s *Service) Verify(ctx context.Context, token, code secret.Plain) (signin.Outcome, error) {
 	f, err := flows.Open(ctx, s.Store, token, flows.Verify, flows.SignUp)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
-	var verified flows.Flow
+	var outcome signin.Outcome
 	err = s.Limits.TryCode(ctx, f, codeName, code, func(tx *store.Tx) (err error) {
-		verified, err = f.With(method.MailedCode).Move(ctx, tx, flows.Create)
+		if f.Subject != nil {
+			outcome, err = s.Register(ctx, tx, f)
+			return err
+		}
+		verified, err := f.With(method.MailedCode).Move(ctx, tx, flows.Create)
+		outcome = signin.Waiting(verified, s.Choosable(1, 2)...)
 		return err
 	})
-	return signin.Waiting(verified, s.Choosable(1, 2)...), err
+	return outcome, err
 }
 
 // Create makes the account and signs it in. A refusal leaves the flow usable.
@@ -116,13 +134,13 @@ func (s *Service) create(ctx context.Context, tx *store.Tx, f flows.Flow, profil
 	if err != nil {
 		return signin.Outcome{}, err
 	}
-	if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, f.TypedEmail); err != nil {
+	if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, f.TypedEmail); err != nil {
 		return signin.Outcome{}, err
 	}
 	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
 		return signin.Outcome{}, err
 	}
-	if err := s.Methods.CheckPassable(person.Strategies); err != nil {
+	if err := person.CheckPassable(s.Methods); err != nil {
 		return signin.Outcome{}, fault.Invalid("methods", "%s", err)
 	}
 	if err := s.Audit.Record(ctx, tx, person, audit.Event{Type: audit.AccountCreated}); err != nil {

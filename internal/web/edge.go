@@ -9,6 +9,8 @@ import (
 	"net/netip"
 	"regexp"
 	"runtime/debug"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/rs/cors"
@@ -34,7 +36,15 @@ type Edge struct {
 	TrustedProxies []netip.Prefix
 	// Throttle is nil where rate limits are off.
 	Throttle *Throttle
+	// Closing ends when the node begins to shut down.
+	Closing context.Context
+
+	foreignPosts []string
 }
+
+// AllowForeignPosts lifts the check of origins from paths under prefix, whose
+// handlers must not trust a cookie. Call it before serving.
+func (e *Edge) AllowForeignPosts(prefix string) { e.foreignPosts = append(e.foreignPosts, prefix) }
 
 // Wrap puts what every request needs in front of next.
 func (e *Edge) Wrap(next http.Handler) http.Handler {
@@ -53,7 +63,8 @@ func (e *Edge) Wrap(next http.Handler) http.Handler {
 func (e *Edge) refuseForgeries(next http.Handler) http.Handler {
 	protection := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if protection.Check(r) != nil && !e.Allowed.Origin(r.Header.Get("Origin")) {
+		exempt := slices.ContainsFunc(e.foreignPosts, func(prefix string) bool { return strings.HasPrefix(r.URL.Path, prefix) })
+		if !exempt && protection.Check(r) != nil && !e.Allowed.Origin(r.Header.Get("Origin")) {
 			e.Refuse(w, r, fault.New(fault.Forbidden, "This request came from an origin that is not in allowedOrigins."))
 			return
 		}
@@ -67,6 +78,7 @@ func (e *Edge) observe(next http.Handler) http.Handler {
 		began, from := time.Now(), e.visitor(r)
 		ctx, cancel := context.WithTimeout(visitor.With(r.Context(), from), RequestTimeout)
 		defer cancel()
+		recorder := &statusRecorder{ResponseWriter: w, status: http.StatusOK, connection: r.Context()}
 		r = r.WithContext(ctx)
 
 		header := w.Header()
@@ -74,7 +86,6 @@ func (e *Edge) observe(next http.Handler) http.Handler {
 		header.Set("Cache-Control", "no-store")
 		header.Set("X-Content-Type-Options", "nosniff")
 
-		recorder := &statusRecorder{ResponseWriter: w, status: http.StatusOK}
 		defer func() {
 			if cause := recover(); cause != nil {
 				e.Refuse(recorder, r, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
@@ -92,6 +103,22 @@ func (e *Edge) observe(next http.Handler) http.Handler {
 	})
 }
 
+// Prolong lifts the deadline from a request that is answered by a stream. The
+// context ends when the caller hangs up or the node shuts down.
+func (e *Edge) Prolong(w http.ResponseWriter, r *http.Request) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(r.Context()))
+	connection := r.Context()
+	if recorder, ok := w.(*statusRecorder); ok {
+		connection = recorder.connection
+	}
+	context.AfterFunc(connection, cancel)
+	forget := context.AfterFunc(e.Closing, cancel)
+	return ctx, func() {
+		forget()
+		cancel()
+	}
+}
+
 func (e *Edge) visitor(r *http.Request) visitor.Visitor {
 	ip, proxied := clientAddress(r, e.TrustedProxies)
 	id := r.Header.Get(requestIDHeader)
@@ -104,6 +131,8 @@ func (e *Edge) visitor(r *http.Request) visitor.Visitor {
 type statusRecorder struct {
 	http.ResponseWriter
 	status int
+	// connection is the request's context without our deadline.
+	connection context.Context
 }
 
 func (s *statusRecorder) WriteHeader(status int) {

@@ -21,6 +21,7 @@ export async function post(route, body) {
   } catch {
     throw new Problem({ detail: "The server cannot be reached. Check your connection and try again." });
   }
+  if (response.status === 204) return null;
   const answer = await response.json().catch(() => null);
   if (!response.ok || !answer) throw new Problem(answer ?? {});
   return answer;

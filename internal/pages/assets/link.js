@@ -10,7 +10,12 @@ function begin() {
   document.getElementById("problem").textContent = "";
   if (!token) return show("incomplete");
   start.querySelector("button").disabled = false;
-  ask("start", async () => advance(start.dataset.flow, await post(start.dataset.spend, { token, mode: "cookie" })));
+  const { flow, spend, done } = start.dataset;
+  ask("start", async () => {
+    if (flow) return advance(flow, await post(spend, { token, mode: "cookie" }));
+    await post(spend, { token });
+    show(done);
+  });
 }
 
 // A link pasted into this same tab changes only the fragment, and loads nothing.

@@ -1,0 +1,4 @@
+package config
+
+// CustomToken says how the operator's own tokens are checked.
+type CustomToken struct{}

@@ -1,0 +1,4 @@
+package config
+
+// DID governs signing in with a decentralised identifier.
+type DID struct{}

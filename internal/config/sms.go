@@ -1,0 +1,4 @@
+package config
+
+// SMS says how text messages are sent.
+type SMS struct{}

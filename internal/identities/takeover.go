@@ -1,0 +1,55 @@
+package identities
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/authstrategy"
+	"github.com/selfsame-id/selfsame/ent/device"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/store"
+)
+
+// RemoveAdded deletes what one session added, and whatever any session has added
+// since a time: an intruder can sign in again, and come back as another session.
+func (p *Person) RemoveAdded(ctx context.Context, tx *store.Tx, by uuid.UUID, since time.Time) error {
+	var lostPhone bool
+	err := p.removeIdentifiers(ctx, tx, func(row *ent.Identifier) bool {
+		added := (row.AddedBy != nil && *row.AddedBy == by) || !row.CreatedAt.Before(since)
+		lostPhone = lostPhone || (added && p.HasPhone(row.Subject))
+		return added
+	})
+	if err != nil {
+		return err
+	}
+	if lostPhone {
+		if err := p.updateProfile(ctx, tx, tx.Profile.UpdateOneID(p.Profile.ID).ClearPhoneNumber()); err != nil {
+			return err
+		}
+	}
+	_, err = tx.Device.Delete().Where(device.IdentityID(p.ID), device.Or(device.AddedBy(by), device.CreatedAtGTE(since))).Exec(ctx)
+	if err != nil {
+		return err
+	}
+	_, err = tx.AuthStrategy.Delete().
+		Where(authstrategy.IdentityID(p.ID), authstrategy.Or(authstrategy.AddedBy(by), authstrategy.CreatedAtGTE(since))).Exec(ctx)
+	if err != nil {
+		return err
+	}
+	return p.reloadStrategies(ctx, tx)
+}
+
+// ResetPassword removes every password. If there was one, the status shows a recovery until there is another.
+func (p *Person) ResetPassword(ctx context.Context, tx *store.Tx) error {
+	removed, err := tx.AuthStrategy.Delete().Where(authstrategy.IdentityID(p.ID), authstrategy.Type(string(method.Password))).Exec(ctx)
+	if err != nil || removed == 0 {
+		return err
+	}
+	if err := p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetPasswordResetAt(tx.Now)); err != nil {
+		return err
+	}
+	return p.reloadStrategies(ctx, tx)
+}
