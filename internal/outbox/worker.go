@@ -43,6 +43,16 @@ func Permanent(err error) error {
 	return permanentError{err}
 }
 
+type delayedError struct {
+	error
+	wait time.Duration
+}
+
+func (e delayedError) Unwrap() error { return e.error }
+
+// RetryAfter marks a failure whose receiver asked not to be called for a while.
+func RetryAfter(err error, wait time.Duration) error { return delayedError{err, wait} }
+
 // work makes one try. A failure snoozes the job, because River would add each
 // returned error to the row and give up by count, not by time.
 func (o *Outbox) work(ctx context.Context, job *river.Job[envelope]) error {
@@ -62,6 +72,9 @@ func (o *Outbox) work(ctx context.Context, job *river.Job[envelope]) error {
 	}
 	// The pause counts from the start of the try, which may have been a long time-out.
 	pause := max(retryPause(began.Sub(job.CreatedAt), job.Args.Urgent)-time.Since(began), 0)
+	if delayed, ok := errors.AsType[delayedError](err); ok {
+		pause = max(pause, delayed.wait)
+	}
 	log.WarnContext(ctx, "message not sent yet", "error", err, "retryIn", pause.Round(time.Millisecond).String())
 	return river.JobSnooze(pause)
 }
