@@ -28,7 +28,12 @@ type Source struct {
 func Load(src Source) (*Config, []string, error) {
 	c := &Config{Dev: src.Dev}
 	l := &loader{dev: src.Dev}
+	var providerSecrets []string
+	src.Environ, providerSecrets = splitProviderSecrets(src.Environ)
 	c.sources = l.load(reflect.ValueOf(c).Elem(), src)
+	if len(l.mistakes) == 0 {
+		l.finishProviders(c, providerSecrets)
+	}
 	if len(l.mistakes) == 0 && c.Database.URL != "" && c.Secret == "" {
 		l.failf("secret is required with %s: set %s to 32 or more random characters, the same on every node",
 			place{"database.url", c.sources["database.url"]}, envName("secret"))
