@@ -73,7 +73,9 @@ func TestDefaults(t *testing.T) {
 		MinLength: 12, BreachCheckURL: "https://api.pwnedpasswords.com", BreachCheckTimeout: 2 * time.Second,
 		Argon2: config.Argon2{MemoryKiB: 19456, Passes: 2, Lanes: 1}, HashQueue: 256,
 	})
-	want(t, c.RateLimit, config.RateLimit{Enabled: true, RequestsPerMinute: 300, SendsPerRecipient: 10, SendsPerCaller: 100})
+	want(t, c.RateLimit, config.RateLimit{
+		Enabled: true, RequestsPerMinute: 300, SendsPerRecipient: 10, SendsPerCaller: 100, SMSPerNumber: 10, SMSPerCaller: 10, SMSPerDay: 1000,
+	})
 }
 
 func TestDevCallsNothingOutsideUnlessASettingNamesIt(t *testing.T) {

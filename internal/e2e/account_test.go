@@ -209,7 +209,7 @@ func TestOptionsAreTheSameOverRESTAndGraphQL(t *testing.T) {
 
 	config := stranger.Get("/api/config").Want("methods", []string{"password", "email-otp", "magic-link"}).Want("passwordKinds.0.minLength", 14)
 
-	stranger.GraphQL(`{ options { methods passwordKinds { kind minLength maxLength digitsOnly } } }`).WantOK().
+	stranger.GraphQL(`{ options { methods passwordKinds { kind minLength maxLength digitsOnly } providers { id } loginIDKeys realms updateLoginIDEnabled } }`).WantOK().
 		Want("data.options.methods", []string{"PASSWORD", "EMAIL_OTP", "MAGIC_LINK"}).
 		Want("data.options.passwordKinds", config.Get("passwordKinds").Value()).
 		Want("data.options.@keys", config.Get("@keys").Value())

@@ -16,6 +16,7 @@ func TestEachTemplateShowsOnlyItsOwnSecrets(t *testing.T) {
 	type shows struct{ code, link bool }
 	want := map[Template]shows{
 		SignUpCode: {code: true}, SignInCode: {code: true}, ReauthenticationCode: {code: true},
+		LoginIDCode: {code: true}, EmailReplaced: {link: true}, EmailRestored: {link: true},
 		MagicLink: {link: true}, Recovery: {code: true, link: true},
 		SignUpTaken: {}, Test: {}, PasswordChanged: {}, AccountRecovered: {}, LockedOut: {},
 		MethodAdded: {}, MethodChanged: {}, MethodRemoved: {}, SessionsRevoked: {}, RefreshTokenReused: {},
