@@ -132,8 +132,8 @@ func TestOAuthMicrosoftHoldsTokensToTheirTenant(t *testing.T) {
 	const ours, theirs = "aaaaaaaa-0000-4000-8000-000000000001", "bbbbbbbb-0000-4000-8000-000000000002"
 	app, idp := withProvider(t, apptest.JSON{"preset": "microsoft", "autoLink": true})
 	issuer := func(tenant string) string { return idp.Addr() + "/" + tenant + "/v2.0" }
-	announce := func(tenant string) (undo func()) {
-		return rewriteAnswer(idp, mockoidc.DiscoveryEndpoint, func(body string) string {
+	announce := func(tenant string) {
+		rewriteAnswer(idp, mockoidc.DiscoveryEndpoint, func(body string) string {
 			return strings.Replace(body, gjson.Get(body, "issuer").Raw, `"`+issuer(tenant)+`"`, 1)
 		})
 	}
@@ -205,7 +205,7 @@ func TestOAuthApplePostsAFormAndTakesASignedSecret(t *testing.T) {
 	}
 	person := oauthtest.Verified("ada@example.com")
 
-	_, result := post(person, "error", "user_cancelled_authorize") //nolint:misspell // Apple's spelling.
+	_, result := post(person, "error", "user_cancelled_authorize")
 	wantProviderError(t, result, "access_denied")
 	flow, result := post(person.With("email_verified", "false"), "user", "not JSON")
 	oauthtest.Verify(b, flow, result.Get("code")).WantNext("email")

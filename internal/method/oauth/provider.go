@@ -132,7 +132,7 @@ func (p *Provider) checkCallback(at *site, in method.Callback) error {
 	switch {
 	case in.Provider != p.ID:
 		return errors.New("the browser came back to another provider's callback")
-	case refusal == "access_denied", refusal == "user_cancelled_authorize": //nolint:misspell // Apple's spelling.
+	case refusal == "access_denied", refusal == "user_cancelled_authorize": // The second is Apple's.
 		return errDeclined
 	case refusal != "":
 		return fmt.Errorf("the provider refused the request with the error %q", loggable(refusal))
