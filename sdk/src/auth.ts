@@ -54,9 +54,9 @@ export class Auth {
   #returned: { code: string; flow: Promise<SignInFlow> } | undefined;
 
   constructor(options: SelfsameOptions) {
-    const { fetch: send = (input, init) => fetch(input, init), onReauthenticationRequired: ask } = options;
+    const { fetch: send, onReauthenticationRequired: ask } = options;
     // Called bare, because a browser's own fetch refuses any other `this`.
-    const server = new Server(options.url, options.mode ?? "token", (input, init) => send(input, init));
+    const server = new Server(options.url, options.mode ?? "token", (input, init) => (send ?? fetch)(input, init));
     const storage = options.storage ?? pageStorage("localStorage") ?? memoryStorage();
     const prefix = `selfsame:${options.clientId ?? "selfsame"}@${server.url}`;
     const session = new Session(server, storage, prefix);
