@@ -15,31 +15,71 @@ import (
 	"github.com/selfsame-id/selfsame/internal/fault"
 )
 
-// mutationSample is a call that succeeds for someone with a password and an email code.
+// mutationSample is a call by someone who has signed up with a password and an email code.
 type mutationSample struct {
+	// arguments may hold $id, and $code for what the person's latest login ID was sent.
 	arguments string
-	// idAt is where ownedIDs holds the value of $id, for a mutation that takes one.
-	idAt string
+	// id makes or finds something of the person's own, for a mutation that takes an id.
+	id func(*apptest.Browser) string
+	// past is the refusal to expect once past the guards, where success needs a proof or an outside party.
+	past fault.Code
 }
-
-const ownedIDs = `{ session { id } me { authStrategies { id type } } }`
 
 // mutationSamples needs a row for every mutation of the schema.
 var mutationSamples = map[string]mutationSample{
 	"updateProfile":       {arguments: `(input: {fullName: "Ada"})`},
+	"setPrimaryContact":   {arguments: `(identifierId: $id)`, id: sampleAddress},
 	"changePassword":      {arguments: `(oldPassword: "` + apptest.Password + `", newPassword: "walnut-ferry-signal")`},
+	"addLoginID":          {arguments: `(key: "username", value: "added")`},
+	"verifyLoginID":       {arguments: `(id: $id, code: $code)`, id: samplePendingAddress},
+	"resendLoginIDCode":   {arguments: `(id: $id)`, id: samplePendingAddress},
+	"updateLoginID":       {arguments: `(id: $id, key: "username", value: "updated")`, id: sampleAddress},
+	"removeLoginID":       {arguments: `(id: $id)`, id: sampleAddress},
+	"linkProvider":        {arguments: `(providerId: "none", returnTo: "http://localhost/back")`, past: fault.FeatureDisabled},
+	"confirmProviderLink": {arguments: `(code: "unknown")`, past: fault.FlowExpired},
+	"linkDID":             {arguments: `(did: "not-a-did")`, past: fault.FeatureDisabled},
+	"unlinkIdentifier":    {arguments: `(id: $id)`, id: sampleSubject},
 	"addEmailOTP":         {arguments: `(order: 2)`},
 	"addMagicLink":        {},
-	"updateAuthStrategy":  {arguments: `(id: $id, name: "Work")`, idAt: "data.me.authStrategies.0.id"},
-	"removeAuthStrategy":  {arguments: `(id: $id)`, idAt: "data.me.authStrategies.0.id"},
-	"revokeSession":       {arguments: `(id: $id)`, idAt: "data.session.id"},
+	"confirmEnrollment":   {arguments: `(enrollmentId: $id, proof: {})`, id: sampleEnrollment, past: fault.FeatureDisabled},
+	"updateAuthStrategy":  {arguments: `(id: $id, name: "Work")`, id: ownedAt("me.authStrategies.0.id")},
+	"removeAuthStrategy":  {arguments: `(id: $id)`, id: ownedAt("me.authStrategies.0.id")},
+	"revokeSession":       {arguments: `(id: $id)`, id: ownedAt("session.id")},
 	"revokeOtherSessions": {},
+	"exportAccount":       {},
+	"anonymizeAccount":    {},
+}
+
+// sampleSettings turn on what the samples need.
+var sampleSettings = []string{"UPDATE_LOGIN_ID_ENABLED=true"}
+
+// ownedIDs reads what a refused mutation must leave as it was.
+const ownedIDs = `{ session { id } me { email identifiers { id ... on LoginID { isVerified } } authStrategies { id type name } } }`
+
+// ownedAt finds an id in the answer to ownedIDs.
+func ownedAt(path string) func(*apptest.Browser) string {
+	return func(b *apptest.Browser) string { return b.GraphQL(ownedIDs).WantOK().Text("data." + path) }
+}
+
+func samplePendingAddress(b *apptest.Browser) string {
+	return b.AddLoginID("secondary_email", "second."+b.Email).LoginID()
+}
+
+func sampleAddress(b *apptest.Browser) string {
+	return b.AddVerified("secondary_email", "second."+b.Email)
+}
+
+func sampleSubject(b *apptest.Browser) string { return b.App.LinkSubject(b.UserID, b.Email) }
+
+func sampleEnrollment(b *apptest.Browser) string {
+	return b.App.BeginEnrollment(b.UserID, sessionIDOf(b))
 }
 
 // sampledMutation is a field of the schema with its sample.
 type sampledMutation struct {
 	*ast.FieldDefinition
 	mutationSample
+	returnsObject bool
 }
 
 func accountSchema(t *testing.T) *ast.Schema {
@@ -54,63 +94,84 @@ func accountSchema(t *testing.T) *ast.Schema {
 func everyMutation(t *testing.T) []sampledMutation {
 	t.Helper()
 	var mutations []sampledMutation
-	for _, field := range accountSchema(t).Mutation.Fields {
+	schema := accountSchema(t)
+	for _, field := range schema.Mutation.Fields {
 		sample, ok := mutationSamples[field.Name]
 		takesID := slices.ContainsFunc(field.Arguments, func(a *ast.ArgumentDefinition) bool { return a.Type.Name() == "ID" })
-		if !ok || takesID != (sample.idAt != "") {
-			t.Fatalf("give %s a row in mutationSamples, with idAt if it takes an id", field.Name)
+		if !ok || takesID != (sample.id != nil) {
+			t.Errorf("give %s a row in mutationSamples, with id if it takes one", field.Name)
+			continue
 		}
-		mutations = append(mutations, sampledMutation{field, sample})
+		mutations = append(mutations, sampledMutation{field, sample, schema.Types[field.Type.Name()].IsCompositeType()})
 	}
 	return mutations
 }
 
 func (m sampledMutation) signUp(app *apptest.App, name string) (owner *apptest.Browser, id string) {
 	owner = app.SignUp(name+"."+strings.ToLower(m.Name)+"@example.com", apptest.WithPassword(apptest.Password), apptest.JSON{"type": "email-otp"})
-	return owner, owner.GraphQL(ownedIDs).WantOK().Text(m.idAt)
+	if m.id != nil {
+		id = m.id(owner)
+	}
+	return owner, id
 }
 
 func (m sampledMutation) send(b *apptest.Browser, id string) *apptest.Reply {
-	call := m.Name + strings.ReplaceAll(m.arguments, "$id", strconv.Quote(id))
-	return b.GraphQL("mutation { " + call + " { __typename } }")
+	code := "000000"
+	if sent := b.App.Inbox("second." + b.Email); len(sent) > 0 {
+		code = sent[0].Code
+	}
+	call := m.Name + strings.NewReplacer("$id", strconv.Quote(id), "$code", strconv.Quote(code)).Replace(m.arguments)
+	if m.returnsObject {
+		call += " { __typename }"
+	}
+	return b.GraphQL("mutation { " + call + " }")
+}
+
+// wantPast demands the outcome of a call that no guard has stopped.
+func (m sampledMutation) wantPast(reply *apptest.Reply) {
+	if m.past == "" {
+		reply.WantOK()
+	}
+	reply.WantCode(m.past)
 }
 
 func TestExactlyTheRecentAuthMutationsRefuseAStaleSession(t *testing.T) {
 	t.Parallel()
-	app := apptest.New(t)
+	app := apptest.New(t, sampleSettings...)
 	for _, m := range everyMutation(t) {
 		t.Log(m.Name)
 		ada, id := m.signUp(app, "ada")
 		app.Clock.Advance(pastTheInterval)
 		if m.Directives.ForName("recentAuth") != nil {
-			before := ada.GraphQL(ownedIDs).Get("data").Value()
+			before := ada.GraphQL(ownedIDs).WantOK().Get("data").Value()
 			m.send(ada, id).WantCode(fault.ReauthenticationRequired)
 			ada.GraphQL(ownedIDs).Want("data", before)
 			ada.Reauthenticate(apptest.Password).WantComplete()
 		}
-		m.send(ada, id).WantOK()
+		m.wantPast(m.send(ada, id))
 	}
 }
 
 func TestEveryMutationNeedsASession(t *testing.T) {
 	t.Parallel()
-	stranger := apptest.New(t).Browser()
+	stranger := apptest.New(t, sampleSettings...).Browser()
 	for _, m := range everyMutation(t) {
+		t.Log(m.Name)
 		m.send(stranger, uuid.NewString()).WantCode(fault.Unauthenticated)
 	}
 }
 
 func TestNoMutationFindsAnIDThatIsNotTheCallersOwn(t *testing.T) {
 	t.Parallel()
-	app := apptest.New(t)
+	app := apptest.New(t, sampleSettings...)
 	for _, m := range everyMutation(t) {
-		if m.idAt == "" {
+		if m.id == nil {
 			continue
 		}
 		t.Log(m.Name)
 		ada, _ := m.signUp(app, "ada")
 		grace, gracesID := m.signUp(app, "grace")
-		before := grace.GraphQL(ownedIDs).Get("data").Value()
+		before := grace.GraphQL(ownedIDs).WantOK().Get("data").Value()
 		unknown := m.send(ada, uuid.NewString()).WantCode(fault.NotFound).Text("errors.0.message")
 
 		for _, id := range []string{gracesID, "", "not-an-id", uuid.Nil.String()} {
@@ -118,5 +179,6 @@ func TestNoMutationFindsAnIDThatIsNotTheCallersOwn(t *testing.T) {
 		}
 
 		grace.GraphQL(ownedIDs).Want("data", before)
+		m.wantPast(m.send(grace, gracesID))
 	}
 }
