@@ -47,6 +47,8 @@ require (
 
 require github.com/standard-webhooks/standard-webhooks/libraries v1.3.0
 
+require github.com/mr-tron/base58 v1.3.1
+
 require (
 	ariga.io/atlas v0.36.2-0.20250730182955-2c6300d0a3e1 // indirect
 	github.com/agext/levenshtein v1.2.3 // indirect

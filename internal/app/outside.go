@@ -20,4 +20,13 @@ func (a *App) customTokenMethod() (method.Method, error) {
 	return &customtoken.Method{Keys: keys, Audience: a.config.PublicURL, MaxLifetime: cfg.MaxLifetime, AutoLink: cfg.AutoLink}, nil
 }
 
-func (a *App) didMethod() method.Method { return method.Off(did.Type) }
+func (a *App) didMethod() method.Method {
+	if !a.config.DID.Enabled {
+		return method.Off(did.Type)
+	}
+	m := &did.Method{Audience: a.config.PublicURL}
+	if a.config.DID.Web {
+		m.Web = did.NewFetcher(a.options.Log)
+	}
+	return m
+}

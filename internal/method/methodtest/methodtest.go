@@ -27,6 +27,8 @@ type Suite struct {
 	Begin func(b *apptest.Browser, email string) (flow string)
 	// Preparation is what prepare takes beside flow.
 	Preparation apptest.JSON
+	// PreparationFor takes its place where it differs from person to person.
+	PreparationFor func(email string) apptest.JSON
 	// Spoil turns a right proof into a well-formed wrong one.
 	Spoil func(right apptest.JSON) apptest.JSON
 
@@ -95,7 +97,11 @@ type attempt struct {
 
 func (w world) attempt(p person) attempt {
 	b := w.app.Browser()
-	body := with(w.Preparation, "flow", w.Begin(b, p.email))
+	preparation := w.Preparation
+	if w.PreparationFor != nil {
+		preparation = w.PreparationFor(p.email)
+	}
+	body := with(preparation, "flow", w.Begin(b, p.email))
 	prepared := b.Post("signin/prepare/"+string(w.Type), body).WantNext("verify")
 	return attempt{Browser: b, suite: w.Suite, flow: prepared.Flow(), right: p.prove(prepared)}
 }
