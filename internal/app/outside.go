@@ -13,7 +13,7 @@ func (a *App) customTokenMethod() (method.Method, error) {
 	if cfg.Secret == "" && cfg.PublicKey == "" {
 		return method.Off(customtoken.Type), nil
 	}
-	keys, err := customtoken.ParseKeys(cfg.Secret, cfg.PublicKey)
+	keys, err := customtoken.ParseKeys(cfg.Secret, cfg.PublicKey.Reveal())
 	if err != nil {
 		return nil, fmt.Errorf("customToken.publicKey %w", err)
 	}

@@ -53,8 +53,12 @@ func TestContract(t *testing.T) {
 
 func TestKeysThatCannotBeTrustedAreRefusedWithoutBeingQuoted(t *testing.T) {
 	t.Parallel()
-	block := func(kind string, der []byte) string { return string(pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der})) }
-	public := func(key crypto.Signer) string { return block("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(key.Public()))) }
+	block := func(kind string, der []byte) string {
+		return string(pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
+	}
+	public := func(key crypto.Signer) string {
+		return block("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(key.Public())))
+	}
 	good := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
 	for name, c := range map[string]struct{ text, want string }{
 		"a path":                 {"/etc/keys/the-back-end.pem", "PEM blocks"},

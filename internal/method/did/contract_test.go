@@ -14,8 +14,8 @@ func TestContract(t *testing.T) {
 	t.Parallel()
 	keys := map[string]didtest.Key{"ada@example.com": didtest.Ed25519(), "grace@example.com": didtest.P256()}
 	methodtest.Run(t, methodtest.Suite{
-		Type:        did.Type,
-		Begin:       func(b *apptest.Browser, _ string) string { return b.Identify("", "did") },
+		Type:           did.Type,
+		Begin:          func(b *apptest.Browser, _ string) string { return b.Identify("", "did") },
 		PreparationFor: func(email string) apptest.JSON { return apptest.JSON{"did": keys[email].DIDKey()} },
 		Enroll: func(app *apptest.App, email string) (*apptest.Browser, methodtest.Prover) {
 			b, key := app.SignUp(email), keys[email]

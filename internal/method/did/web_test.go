@@ -191,6 +191,7 @@ func TestHostsThatNeverFinishHoldFewSlotsAndNotForEver(t *testing.T) {
 		w.(http.Flusher).Flush()
 		arrived <- struct{}{}
 		<-r.Context().Done()
+		panic(http.ErrAbortHandler) // Returning would finish the body.
 	})
 	fetcher := host.fetcher()
 	fetcher.slots = make(chan struct{}, 1)
