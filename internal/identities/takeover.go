@@ -42,6 +42,18 @@ func (p *Person) RemoveAdded(ctx context.Context, tx *store.Tx, by uuid.UUID, si
 	return p.reloadStrategies(ctx, tx)
 }
 
+// RestoreEmail gives the profile an earlier address. The one in its place stops
+// being a login ID, whichever session added it.
+func (p *Person) RestoreEmail(ctx context.Context, tx *store.Tx, email string) error {
+	err := p.removeIdentifiers(ctx, tx, func(row *ent.Identifier) bool {
+		return row.Type == TypeLoginID && row.Subject == p.Profile.Email && row.Subject != email
+	})
+	if err != nil {
+		return err
+	}
+	return p.SetEmail(ctx, tx, email)
+}
+
 // ResetPassword removes every password. If there was one, the status shows a recovery until there is another.
 func (p *Person) ResetPassword(ctx context.Context, tx *store.Tx) error {
 	removed, err := tx.AuthStrategy.Delete().Where(authstrategy.IdentityID(p.ID), authstrategy.Type(string(method.Password))).Exec(ctx)

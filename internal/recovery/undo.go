@@ -48,7 +48,7 @@ func (s *Service) restore(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err := person.RemoveAdded(ctx, tx, *f.ChangedBy, f.CreatedAt); err != nil {
 		return err
 	}
-	if err := person.SetEmail(ctx, tx, f.Email); err != nil {
+	if err := person.RestoreEmail(ctx, tx, f.Email); err != nil {
 		return err
 	}
 	_, err := person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, f.Email)
