@@ -211,3 +211,21 @@ func TestASignUpAndALoginIDInAnotherRealmCannotBothTakeAnAddress(t *testing.T) {
 		}
 	}
 }
+
+func TestSomeoneWhoCameFromOutsideAddsTheirAddressAndThenAPassword(t *testing.T) {
+	t.Parallel()
+	mint := newTokenMint(t)
+	app, ada := mint.app, mint.app.Browser()
+	sendCustomToken(ada, mint.sign(nil)).WantComplete()
+	app.Clock.Advance(pastTheInterval)
+	ada.AddLoginID("email", "ada@example.com").WantCode(fault.ReauthenticationRequired)
+	changeOwnPassword(ada, nil, apptest.Password).WantCode(fault.ReauthenticationRequired)
+	sendCustomToken(ada, mint.sign(nil)).WantComplete()
+	ada.WantLoginIDs()
+
+	ada.AddLoginID("email", "ada@example.com").Want("data.change.loginID.isVerified", true)
+	wantFindsNobody(app, "ada@example.com")
+	changeOwnPassword(ada, nil, apptest.Password).WantOK()
+
+	wantFinds(ada, "ada@example.com")
+}

@@ -121,9 +121,19 @@ func TestABadLoginIDIsRefusedByItsField(t *testing.T) {
 	t.Parallel()
 	ada := apptest.New(t, everyKeyType).SignUp("ada@example.com")
 	for _, bad := range [][2]string{
-		{"mail", "ada"}, {"mail", "a@example.com\r\nBcc: b@example.com"}, {"mobile", "070-123 45 67"}, {"mobile", "+46"},
-		{"handle", "two words"}, {"handle", "grace@example.com"}, {"handle", "grace＠example.com"}, {"handle", adasPhone}, {"handle", ""},
-		{"fingerprint", "grace@example.com"}, {"fingerprint", "+46 70 123 45 67"}, {"fingerprint", "a\x00b"}, {"fingerprint", strings.Repeat("x", 256)},
+		{"mail", "ada"},
+		{"mail", "a@example.com\r\nBcc: b@example.com"},
+		{"mobile", "070-123 45 67"},
+		{"mobile", "+46"},
+		{"handle", "two words"},
+		{"handle", "grace@example.com"},
+		{"handle", "grace＠example.com"},
+		{"handle", adasPhone},
+		{"handle", ""},
+		{"fingerprint", "grace@example.com"},
+		{"fingerprint", "+46 70 123 45 67"},
+		{"fingerprint", "a\x00b"},
+		{"fingerprint", strings.Repeat("x", 256)},
 	} {
 		ada.AddLoginID(bad[0], bad[1]).WantCode(fault.InvalidInput).WantField("value")
 	}

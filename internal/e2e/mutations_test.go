@@ -37,7 +37,7 @@ var mutationSamples = map[string]mutationSample{
 	"removeLoginID":       {arguments: `(id: $id)`, id: sampleAddress},
 	"linkProvider":        {arguments: `(providerId: "none", returnTo: "http://localhost/back")`, past: fault.FeatureDisabled},
 	"confirmProviderLink": {arguments: `(code: "unknown")`, past: fault.FlowExpired},
-	"linkDID":             {arguments: `(did: "not-a-did")`, past: fault.FeatureDisabled},
+	"linkDID":             {arguments: `(did: "not-a-did")`, past: fault.InvalidInput},
 	"unlinkIdentifier":    {arguments: `(id: $id)`, id: sampleSubject},
 	"addEmailOTP":         {arguments: `(order: 2)`},
 	"addMagicLink":        {},
