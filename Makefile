@@ -21,12 +21,12 @@ test:
 	env -u TEST_POSTGRES_URL go test ./...
 
 # Also run them on PostgreSQL, in a time zone far from UTC, and run the outside
-# clients. Needs Node, and PostgreSQL's binaries or a server in TEST_POSTGRES_URL.
+# clients. Needs Node, Chromium, and PostgreSQL's binaries or a server in TEST_POSTGRES_URL.
 test-all: test $(NODE_MODULES) $(SDK_MODULES)
 	TZ=Pacific/Chatham .ci/with-postgres go test -count=1 ./...
 	env -u TEST_POSTGRES_URL go test -count=1 -tags node -run '^TestNode' ./internal/e2e/...
 
-# Run only the packed SDK against the real server. Needs Node.
+# Run only the packed SDK against the real server. Needs Node and Chromium.
 test-sdk: $(SDK_MODULES)
 	env -u TEST_POSTGRES_URL go test -count=1 -tags node -run '^TestNodeSDK' ./internal/e2e
 

@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"context"
+	"crypto/rand"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -82,7 +83,7 @@ func installSDK(t *testing.T) string {
 		t.Fatal(err)
 	}
 	// Borrowed, so that the test needs no registry.
-	for _, name := range []string{"tsx", "typescript", "@types", "@apollo", "@urql", "graphql-request"} {
+	for _, name := range []string{"tsx", "typescript", "@types", "@apollo", "@urql", "graphql-request", "playwright-core"} {
 		installed, err := filepath.Abs(filepath.Join(sdkDir, "node_modules", name))
 		if err == nil {
 			err = os.Symlink(installed, filepath.Join(project, "node_modules", name))
@@ -98,7 +99,9 @@ func installSDK(t *testing.T) string {
 // and returns the variables that lead a script to both.
 func serveForSDK(t *testing.T) (*apptest.App, []string) {
 	t.Helper()
-	app := apptest.New(t, oauthtest.Start(t).Setting(), "UPDATE_LOGIN_ID_ENABLED=true", "REALMS=staff", `LOGIN_ID_KEYS=[
+	tokenSecret := rand.Text() + rand.Text()
+	app := apptest.New(t, oauthtest.Start(t).Setting(), "CUSTOM_TOKEN_SECRET="+tokenSecret,
+		"UPDATE_LOGIN_ID_ENABLED=true", "REALMS=staff", `LOGIN_ID_KEYS=[
 		{key: email, type: email}, {key: secondary_email, type: email}, {key: contact_phone, type: phone},
 		{key: username, type: username}, {key: fingerprint, type: raw}]`)
 
@@ -113,7 +116,7 @@ func serveForSDK(t *testing.T) (*apptest.App, []string) {
 	})
 	control := httptest.NewServer(mux)
 	t.Cleanup(control.Close)
-	return app, []string{"SDK_TEST_URL=" + app.URL, "SDK_TEST_CONTROL=" + control.URL}
+	return app, []string{"SDK_TEST_URL=" + app.URL, "SDK_TEST_CONTROL=" + control.URL, "SDK_TEST_TOKEN_SECRET=" + tokenSecret}
 }
 
 // runIn returns a command's standard output, and fails the test unless it succeeds.

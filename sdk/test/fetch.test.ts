@@ -1,15 +1,13 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
-import { createServer, type RequestListener } from "node:http";
-import type { AddressInfo } from "node:net";
-import { test, type TestContext } from "node:test";
+import type { RequestListener } from "node:http";
+import { test } from "node:test";
 
 import { ApolloClient, gql, HttpLink, InMemoryCache } from "@apollo/client";
 import type { Selfsame } from "@selfsame/sdk";
 import { Client, fetchExchange } from "@urql/core";
 import { GraphQLClient } from "graphql-request";
 
-import { advance, givePassword, pastTokenLifetime, signUp, url } from "./harness.js";
+import { advance, givePassword, pastTokenLifetime, serve, signUp, url } from "./harness.js";
 
 const mutation = "mutation { addMagicLink { user { email } } }";
 
@@ -34,15 +32,6 @@ for (const [name, mutate] of Object.entries(libraries)) {
 
     assert.equal(data.addMagicLink.user.email, email);
   });
-}
-
-async function serve(t: TestContext, listener: RequestListener): Promise<string> {
-  const server = createServer(listener).listen(0, "127.0.0.1");
-  t.after(() => {
-    server.close().closeAllConnections();
-  });
-  await once(server, "listening");
-  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
 await test("the token goes only to named origins, also after a redirect", async (t) => {

@@ -1,10 +1,14 @@
 // These tests are run by internal/e2e/sdk_test.go, which gives each file a real server of its own.
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { createServer, type RequestListener } from "node:http";
+import type { AddressInfo } from "node:net";
+import type { TestContext } from "node:test";
 
 import { type ErrorCode, type Fetch, Selfsame, SelfsameError, type SelfsameOptions, type SignInFlow } from "@selfsame/sdk";
 
-function variable(name: string): string {
+export function variable(name: string): string {
   return process.env[name] ?? assert.fail(`${name} is not set. Run these tests with "make test-all".`);
 }
 
@@ -57,6 +61,16 @@ export async function refused(call: Promise<unknown>, code: ErrorCode, message?:
   assert.equal(error.code, code, error.message);
   assert.equal(error.message, message ?? error.message);
   return error;
+}
+
+/** Serves on loopback until the test ends, and returns the origin. */
+export async function serve(t: TestContext, listener: RequestListener): Promise<string> {
+  const server = createServer(listener).listen(0, "127.0.0.1");
+  t.after(() => {
+    server.close().closeAllConnections();
+  });
+  await once(server, "listening");
+  return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
 /** The network between a client and the server: it counts requests, and can answer in the server's place. */
