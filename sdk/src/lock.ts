@@ -1,12 +1,17 @@
 const queues = new Map<string, Promise<unknown>>();
 
-/** Runs `work` alone: across tabs where there are Web Locks, else within this page or process. */
-export async function withLock<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+/**
+ * Runs `work` alone: across tabs where there are Web Locks, else within this page or process.
+ * `followsTab` says that it had to wait for a Web Lock.
+ */
+export async function withLock<Result>(name: string, work: (followsTab: boolean) => Promise<Result>): Promise<Result> {
   const locks = (globalThis as { navigator?: { locks?: LockManager } }).navigator?.locks;
   if (locks) {
-    return await locks.request(name, work);
+    const atOnce = await locks.request(name, { ifAvailable: true }, async (lock) => lock && { result: await work(false) });
+    return atOnce ? atOnce.result : await locks.request(name, () => work(true));
   }
-  const turn = (queues.get(name) ?? Promise.resolve()).then(work, work);
+  const run = (): Promise<Result> => work(false);
+  const turn = (queues.get(name) ?? Promise.resolve()).then(run, run);
   queues.set(name, turn);
   try {
     return await turn;

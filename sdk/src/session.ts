@@ -124,8 +124,8 @@ export class Session {
     if (seen?.accessToken !== stale) {
       return seen?.accessToken;
     }
-    return withLock(`${this.#tokens.key}:${seen.userId}`, async () => {
-      const before = await this.#read();
+    return withLock(`${this.#tokens.key}:${seen.userId}`, async (followsTab) => {
+      const before = await (followsTab ? this.#awaitSuccessor(stale) : this.#read());
       if (before?.accessToken !== stale) {
         return before?.accessToken;
       }
@@ -138,6 +138,16 @@ export class Session {
       await (grant ? this.#keep(grant) : this.forget());
       return grant?.accessToken;
     });
+  }
+
+  /** A tab's write to localStorage can arrive after its lock does. None comes if its refresh failed. */
+  async #awaitSuccessor(stale: string): Promise<Tokens | undefined> {
+    let tokens = await this.#read();
+    for (let pause = 10; tokens?.accessToken === stale && pause < 1000; pause *= 2) {
+      await new Promise((resolve) => setTimeout(resolve, pause));
+      tokens = await this.#read();
+    }
+    return tokens;
   }
 
   /** Returns nothing only where the server itself says that the session is over. */
