@@ -59,11 +59,23 @@ func fromMultibase(text string) jwt.VerificationKey {
 		return fromEd25519(point)
 	}
 	if point, ok := bytes.CutPrefix(raw, p256Prefix); ok {
-		if x, y := elliptic.UnmarshalCompressed(elliptic.P256(), point); x != nil {
-			return &ecdsa.PublicKey{Curve: elliptic.P256(), X: x, Y: y}
-		}
+		return fromCompressedP256(point)
 	}
 	return nil
+}
+
+func fromCompressedP256(point []byte) jwt.VerificationKey {
+	const uncompressed, size = 0x04, 32
+	x, y := elliptic.UnmarshalCompressed(elliptic.P256(), point)
+	if x == nil {
+		return nil
+	}
+	whole := slices.Concat([]byte{uncompressed}, x.FillBytes(make([]byte, size)), y.FillBytes(make([]byte, size)))
+	key, err := ecdsa.ParseUncompressedPublicKey(elliptic.P256(), whole)
+	if err != nil {
+		return nil
+	}
+	return key
 }
 
 // fromEd25519 goes by way of a JWK, because go-jose refuses the weak points for which anyone can sign.

@@ -205,7 +205,9 @@ func TestHostsThatNeverFinishHoldFewSlotsAndNotForEver(t *testing.T) {
 	}
 
 	hangUp()
-	<-done
+	if err := <-done; !errors.Is(err, errUnreachable) {
+		t.Errorf("after hanging up, got %v", err)
+	}
 	fetcher.client.Timeout /= 100
 	if _, err := fetcher.fetch(t.Context(), host.URL); !errors.Is(err, errUnreachable) {
 		t.Errorf("want the time-out to end it, got %v", err)
