@@ -85,8 +85,8 @@ func TestOnlyTheProfilesOwnContactMovesIt(t *testing.T) {
 	t.Parallel()
 	app := apptest.New(t, updatesOn)
 	ada := app.SignUp("ada@example.com")
-	replace := func(id, key, value string) string {
-		return ada.VerifyLoginID(ada.UpdateLoginID(id, key, value).LoginID(), app.LastMessage(value).Code).LoginID()
+	replace := func(id, key, value string) {
+		ada.VerifyLoginID(ada.UpdateLoginID(id, key, value).LoginID(), app.LastMessage(value).Code).WantOK()
 	}
 	replace(ada.AddVerified("secondary_email", "work@example.com"), "secondary_email", "home@example.com")
 	phone := ada.AddVerified("phone", adasPhone)

@@ -20,10 +20,10 @@ func spendUndo(app *apptest.App, token string) *apptest.Reply {
 	return app.Browser().Post("recovery/undo", apptest.JSON{"token": token})
 }
 
-// comeBack follows the recovery link that an undo mails, and sets the usual password.
-func comeBack(app *apptest.App, email string) *apptest.Browser {
+// comeBack follows the recovery link that an undo mails to Ada, and sets the usual password.
+func comeBack(app *apptest.App) *apptest.Browser {
 	b := app.Browser()
-	flow := b.Post("recovery/verify", apptest.JSON{"token": app.LastMessage(email).Token}).WantNext("reset").Flow()
+	flow := b.Post("recovery/verify", apptest.JSON{"token": app.LastMessage("ada@example.com").Token}).WantNext("reset").Flow()
 	b.Choose("recovery/reset", flow, apptest.WithPassword(apptest.Password)).WantComplete()
 	return b
 }
@@ -59,7 +59,7 @@ func TestUndoGivesTheAccountBack(t *testing.T) {
 	for _, password := range []string{apptest.Password, changedPassword} {
 		app.Browser().SignIn("ada", password).WantCode(fault.InvalidCredentials)
 	}
-	ada = comeBack(app, "ada@example.com")
+	ada = comeBack(app)
 	wantContacts(ada, "ada@example.com", nil)
 	wantIdentifierHash(t, ada, "ada@example.com")
 	ada.WantLoginIDs("ada", "ada@example.com")
@@ -80,7 +80,7 @@ func TestUndoRemovesANewAddressThatAnEarlierSessionAdded(t *testing.T) {
 	spendUndo(app, app.LastMessage("ada@example.com").Token).WantOK()
 
 	ada.WantSignedOut()
-	comeBack(app, "ada@example.com").WantLoginIDs("ada@example.com")
+	comeBack(app).WantLoginIDs("ada@example.com")
 }
 
 func TestUndoKeepsTheOwnersSecondStep(t *testing.T) {
@@ -90,7 +90,7 @@ func TestUndoKeepsTheOwnersSecondStep(t *testing.T) {
 
 	spendUndo(app, moveProfile(ada, "ada@example.com", "other@example.com")).WantOK()
 
-	comeBack(app, "ada@example.com")
+	comeBack(app)
 	app.Browser().SignIn("ada@example.com", apptest.Password).WantNext("verify")
 }
 
@@ -153,7 +153,7 @@ func TestTheEarliestUndoLinkHasTheLastWord(t *testing.T) {
 
 	spendUndo(app, tokens[1]).WantCode(fault.FlowExpired)
 	app.Browser().Post("recovery/verify", apptest.JSON{"token": invitation}).WantCode(fault.FlowExpired)
-	comeBack(app, "ada@example.com").WantLoginIDs("ada@example.com")
+	comeBack(app).WantLoginIDs("ada@example.com")
 }
 
 func TestUndoChangesNothingOnceTheAddressHasAnotherAccount(t *testing.T) {
