@@ -59,9 +59,28 @@ func (s *Service) setContact(ctx context.Context, tx *store.Tx, person *identiti
 
 // offerUndo tells the address that is about to be replaced, and gives it a way back.
 func (s *Service) offerUndo(ctx context.Context, tx *store.Tx, person *identities.Person, successor string) error {
+	// Going back to an address that could undo gives no link, or an intruder could go there and back to plant one.
+	earlier, err := flows.UndoFor(ctx, tx, person.ID, identities.NameHash(tx.Keys, identities.DefaultRealm, successor))
+	if err != nil {
+		return err
+	}
+	if earlier != nil {
+		if err := earlier.EndLater(ctx, tx); err != nil {
+			return err
+		}
+		return s.Mail.Send(ctx, tx, mail.Message{Template: mail.ContactChanged, To: person.ForMethods().Recipient(), Identifier: successor})
+	}
+	state := flows.State{Next: flows.Verify, Email: person.Profile.Email, ChangedBy: person.ActingSession}
+	through, err := identities.OfSession(ctx, tx.Client, person.ID, *person.ActingSession)
+	if err != nil {
+		return err
+	}
+	if through != nil && through.Type != identities.TypeLoginID {
+		state.IdentifierID = &through.ID
+	}
 	f, err := flows.Start(ctx, tx, flows.Flow{
-		Kind: flows.Undo, IdentityID: person.ID, ExpiresAt: tx.Now.Add(undoLifetime),
-		State: flows.State{Next: flows.Verify, Email: person.Profile.Email, ChangedBy: person.ActingSession},
+		Kind: flows.Undo, IdentityID: person.ID, ExpiresAt: tx.Now.Add(undoLifetime), State: state,
+		NameHash: identities.NameHash(tx.Keys, identities.DefaultRealm, person.Profile.Email),
 	})
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -61,7 +62,7 @@ func TestAfterAnonymizingNoTableHoldsThePerson(t *testing.T) {
 	}
 	// What is sealed or hashed escapes the scan, so those tables must be empty.
 	for table, rows := range app.Dump() {
-		if strings.Contains(" flows challenges inbox_messages river_job ", " "+table+" ") && rows != "" {
+		if slices.Contains([]string{"flows", "challenges", "inbox_messages", "river_job"}, table) && rows != "" {
 			t.Errorf("%s still has rows", table)
 		}
 		if strings.Contains(rows, ada.UserID) != (table == "identities" || table == "audit_events") {

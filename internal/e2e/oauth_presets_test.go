@@ -17,7 +17,6 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/selfsame-id/selfsame/internal/apptest"
-	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/method/oauth/oauthtest"
 )
 
@@ -72,13 +71,13 @@ func TestOAuthPlainProviderMapsItsClaims(t *testing.T) {
 	wantProviderFailure(t, app, visitProvider(app, idp, oauthtest.Person{"data": apptest.JSON{"id": true}}), "data.id")
 }
 
-func TestOAuthGoogleAutoLinksOnlyMailboxesThatItHosts(t *testing.T) {
+func TestOAuthGoogleVouchesOnlyForMailboxesThatItHosts(t *testing.T) {
 	t.Parallel()
 	app, idp := withProvider(t, apptest.JSON{"preset": "google", "autoLink": true})
 	ada, grace := app.SignUp("ada@gmail.com"), app.SignUp("grace@example.com")
 
 	idp.SignIn(app.Browser(), oauthtest.Verified(ada.Email)).WantComplete().Want("user.id", ada.UserID)
-	idp.SignIn(app.Browser(), oauthtest.Verified(grace.Email)).WantCode(fault.IdentifierTaken)
+	idp.SignIn(app.Browser(), oauthtest.Verified(grace.Email)).WantNext("email")
 	idp.SignIn(app.Browser(), oauthtest.Verified(grace.Email).With("hd", "example.com")).WantComplete().Want("user.id", grace.UserID)
 
 	wantPrompt(t, idp, ada, "select_account")

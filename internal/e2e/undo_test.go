@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/apptest"
 	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/method/oauth/oauthtest"
 )
 
 // moveProfile gives the profile a new address, and returns the token that the old one was sent.
@@ -169,4 +171,67 @@ func TestUndoChangesNothingOnceTheAddressHasAnotherAccount(t *testing.T) {
 	wantContacts(ada, "new@example.com", nil)
 	wantFinds(ada, "new@example.com")
 	wantFinds(newcomer, "ada@example.com")
+}
+
+func TestGoingThereAndBackPlantsNoUndoLink(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	other := app.SignUp("ada@example.com")
+	first := other.CurrentIdentifier()
+	adas := moveProfile(other, "ada@example.com", "one@example.com")
+	planted := moveProfile(other, "one@example.com", "two@example.com")
+
+	other.SetPrimaryContact(first).WantOK()
+
+	if told := app.LastMessage("two@example.com"); told.Token != "" || !strings.Contains(told.Text, "ada@example.com") {
+		t.Errorf("the last address was sent %+v", told)
+	}
+	spendUndo(app, planted).WantCode(fault.FlowExpired)
+	spendUndo(app, adas).WantOK()
+}
+
+func TestUndoRemovesTheProviderThatTheChangingSessionCameThrough(t *testing.T) {
+	t.Parallel()
+	app, idp := withProvider(t)
+	intruder, second := oauthtest.Verified("other@example.org"), app.Browser()
+	ada := app.SignUp("ada@example.com")
+	idp.Link(ada, intruder).WantOK()
+	app.Clock.Advance(time.Second)
+	idp.SignIn(second, intruder).WantComplete()
+
+	spendUndo(app, moveProfile(second, "ada@example.com", "other@example.com")).WantOK()
+
+	if idp.SignIn(app.Browser(), intruder).Text("user.id") == ada.UserID {
+		t.Error("the provider still opens the account")
+	}
+}
+
+func TestARecoveryThatRacesAnUndoLeavesNoLiveLinkBehind(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	for i := range 8 {
+		owner, other := fmt.Sprintf("ada%d@example.com", i), fmt.Sprintf("other%d@example.com", i)
+		token := moveProfile(app.SignUp(owner), owner, other)
+
+		apptest.Race(4, func(call int) *apptest.Reply {
+			if call == 1 {
+				return spendUndo(app, token)
+			}
+			return app.Browser().Post("recovery/identify", apptest.JSON{"identifier": other})
+		})
+
+		for _, message := range app.Inbox(other) {
+			if message.Token != "" {
+				app.Browser().Post("recovery/verify", apptest.JSON{"token": message.Token}).WantCode(fault.FlowExpired)
+			}
+		}
+	}
+}
+
+func TestAProvidersAddressThatMatchesOnlyWhenFoldedMustBeProved(t *testing.T) {
+	t.Parallel()
+	app, idp := withProvider(t, apptest.JSON{"autoLink": true})
+	app.SignUp("strasse@example.com")
+	idp.SignIn(app.Browser(), oauthtest.Verified("straße@example.com")).WantNext("email")
+	idp.SignIn(app.Browser(), oauthtest.Verified("Strasse@Example.com")).WantComplete()
 }

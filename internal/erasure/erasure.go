@@ -30,9 +30,9 @@ func (e *Eraser) Erase(ctx context.Context, tx *store.Tx, person *identities.Per
 		if err := flows.EndNamed(ctx, tx, identities.NameHash(tx.Keys, identities.DefaultRealm, name)); err != nil {
 			return err
 		}
-	}
-	if err := inbox.Forget(ctx, tx, person.ID, person.Profile.Email); err != nil {
-		return err
+		if err := inbox.Forget(ctx, tx, person.ID, name); err != nil {
+			return err
+		}
 	}
 	if _, err := sessions.EndAll(ctx, tx, person.ID); err != nil {
 		return err

@@ -251,9 +251,19 @@ func EndAll(ctx context.Context, tx *store.Tx, identityID uuid.UUID, except ...u
 	return err
 }
 
+// UndoFor returns the person's earliest undo that would restore an address, or nil. It has no State.
+func UndoFor(ctx context.Context, tx *store.Tx, identityID uuid.UUID, nameHash []byte) (*Flow, error) {
+	row, err := tx.Flow.Query().Where(flow.IdentityID(identityID), flow.Kind(string(Undo)), flow.NameHash(nameHash), flow.ExpiresAtGT(tx.Now)).
+		Order(flow.ByCreatedAt()).First(ctx)
+	if err != nil {
+		return nil, ent.MaskNotFound(err)
+	}
+	return &Flow{ID: row.ID, Kind: Undo, IdentityID: identityID, CreatedAt: row.CreatedAt}, nil
+}
+
 // EndLater ends the person's flows of this kind that began after this one.
 func (f Flow) EndLater(ctx context.Context, tx *store.Tx) error {
-	_, err := tx.Flow.Delete().Where(flow.IdentityID(f.IdentityID), flow.Kind(string(f.Kind)), flow.CreatedAtGTE(f.CreatedAt)).Exec(ctx)
+	_, err := tx.Flow.Delete().Where(flow.IdentityID(f.IdentityID), flow.Kind(string(f.Kind)), flow.CreatedAtGTE(f.CreatedAt), flow.IDNEQ(f.ID)).Exec(ctx)
 	return err
 }
 

@@ -106,6 +106,11 @@ func OfSession(ctx context.Context, db *ent.Client, identityID, sessionID uuid.U
 // LoginID returns one of the person's login IDs.
 func (p *Person) LoginID(id uuid.UUID) (*Identifier, error) { return p.identifier(id, true) }
 
+// HasIdentifier reports whether an identifier is still the person's.
+func (p *Person) HasIdentifier(id uuid.UUID) bool {
+	return p.findIdentifier(func(row *ent.Identifier) bool { return row.ID == id }) != nil
+}
+
 // Linked returns one of the person's identifiers that is not a login ID.
 func (p *Person) Linked(id uuid.UUID) (*Identifier, error) { return p.identifier(id, false) }
 

@@ -78,6 +78,20 @@ func load(ctx context.Context, db *ent.Client, id uuid.UUID, lock ...predicate.I
 	return person, errors.Join(identifierErr, strategyErr)
 }
 
+// StillAt locks a person who was read before tx began, and fails if their email
+// has changed since: a code sent now would outlive the change that ended all others.
+// For nobody it runs the same queries.
+func (p *Person) StillAt(ctx context.Context, tx *store.Tx) error {
+	if _, err := tx.Identity.Query().Where(identity.ID(p.ID), tx.ForUpdate).IDs(ctx); err != nil {
+		return err
+	}
+	same, err := tx.Profile.Query().Where(profile.IdentityID(p.ID), profile.Email(p.Profile.Email)).Exist(ctx)
+	if err == nil && !same && p.Exists() {
+		return flows.ErrExpired
+	}
+	return err
+}
+
 func strategyRows(ctx context.Context, db *ent.Client, id uuid.UUID) ([]*ent.AuthStrategy, error) {
 	return db.AuthStrategy.Query().Where(authstrategy.IdentityID(id)).
 		Order(authstrategy.ByCreatedAt(), authstrategy.ByID()).All(ctx)

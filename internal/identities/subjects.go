@@ -1,6 +1,7 @@
 package identities
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"unicode"
@@ -17,11 +18,18 @@ import (
 // maxSubject fits a did:jwk, and an entry of PostgreSQL's index.
 const maxSubject = 2048
 
+func checkSubject(s method.Subject) error {
+	if s.ID == "" || len(s.ID) > maxSubject || !utf8.ValidString(s.ID) || strings.ContainsFunc(s.ID, unicode.IsControl) {
+		return fault.Invalid("", "The subject must be one line of text, of at most %d bytes.", maxSubject)
+	}
+	return nil
+}
+
 // FindSubject returns the identifier of an outside subject, or nil. It holds
 // off others who would link the same subject until tx ends.
 func FindSubject(ctx context.Context, tx *store.Tx, t method.Type, s method.Subject) (*ent.Identifier, error) {
-	if s.ID == "" || len(s.ID) > maxSubject || !utf8.ValidString(s.ID) || strings.ContainsFunc(s.ID, unicode.IsControl) {
-		return nil, fault.Invalid("", "The subject must be one line of text, of at most %d bytes.", maxSubject)
+	if err := checkSubject(s); err != nil {
+		return nil, err
 	}
 	if err := tx.Serialize(ctx, string(t)+" "+s.Namespace+" "+s.ID); err != nil {
 		return nil, err
@@ -38,7 +46,7 @@ func (p *Person) HasSubject(t method.Type) bool {
 
 // Link gives the person an outside subject as an identifier.
 func (p *Person) Link(ctx context.Context, tx *store.Tx, t method.Type, s method.Subject) (*Identifier, error) {
-	if err := p.checkRoom(); err != nil {
+	if err := cmp.Or(checkSubject(s), p.checkRoom()); err != nil {
 		return nil, err
 	}
 	create := p.newIdentifier(tx).SetType(identifier.Type(t)).SetNamespace(s.Namespace).SetSubject(s.ID).SetVerifiedAt(tx.Now)

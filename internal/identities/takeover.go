@@ -13,6 +13,10 @@ import (
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
+// settledAfter is when a second step counts as the owner's, whoever added it.
+// Otherwise whoever reads an abandoned mailbox could strip it.
+const settledAfter = 24 * time.Hour
+
 // RemoveAdded deletes what one session added, and whatever any session has added
 // since a time: an intruder can sign in again, and come back as another session.
 func (p *Person) RemoveAdded(ctx context.Context, tx *store.Tx, by uuid.UUID, since time.Time) error {
@@ -34,8 +38,9 @@ func (p *Person) RemoveAdded(ctx context.Context, tx *store.Tx, by uuid.UUID, si
 	if err != nil {
 		return err
 	}
+	settled := authstrategy.And(authstrategy.OrderEQ(2), authstrategy.CreatedAtLT(since.Add(-settledAfter)))
 	_, err = tx.AuthStrategy.Delete().
-		Where(authstrategy.IdentityID(p.ID), authstrategy.Or(authstrategy.AddedBy(by), authstrategy.CreatedAtGTE(since))).Exec(ctx)
+		Where(authstrategy.IdentityID(p.ID), authstrategy.Or(authstrategy.AddedBy(by), authstrategy.CreatedAtGTE(since)), authstrategy.Not(settled)).Exec(ctx)
 	if err != nil {
 		return err
 	}

@@ -54,6 +54,9 @@ func (s *Service) Identify(ctx context.Context, in signin.Identification) (signi
 		return signin.Outcome{}, err
 	}
 	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
+		if err := person.StillAt(ctx, tx); err != nil {
+			return signin.Outcome{}, err
+		}
 		f, err := flows.Start(ctx, tx, s.NewFlow(flows.Recovery, match, person, in.Options))
 		if err != nil {
 			return signin.Outcome{}, err

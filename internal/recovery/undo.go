@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -11,6 +12,8 @@ import (
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
+
+var errAddressInUse = fault.New(fault.IdentifierTaken, "Another account now has this address. Erase that account or change its address, then use this link again.")
 
 // Undo reverses a change of the profile's email, on the assumption that an
 // intruder made it. It signs nobody in: the restored address gets a recovery link.
@@ -48,10 +51,26 @@ func (s *Service) restore(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err := person.RemoveAdded(ctx, tx, *f.ChangedBy, f.CreatedAt); err != nil {
 		return err
 	}
-	if err := person.RestoreEmail(ctx, tx, f.Email); err != nil {
+	// The provider or key that the changing session came through may be the intruder's.
+	if f.IdentifierID != nil {
+		if err := person.RemoveIdentifier(ctx, tx, *f.IdentifierID); err != nil {
+			return err
+		}
+	}
+	if person.Profile.Email != f.Email {
+		notice := mail.Message{Template: mail.ContactChanged, To: person.ForMethods().Recipient(), Identifier: f.Email}
+		if err := s.Mail.Send(ctx, tx, notice); err != nil {
+			return err
+		}
+	}
+	err := person.RestoreEmail(ctx, tx, f.Email)
+	if fault.Has(err, fault.IdentifierTaken) {
+		return errAddressInUse
+	}
+	if err != nil {
 		return err
 	}
-	_, err := person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, f.Email)
+	_, err = person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, f.Email)
 	return err
 }
 
@@ -65,7 +84,9 @@ func (s *Service) inviteBack(ctx context.Context, tx *store.Tx, person *identiti
 		return err
 	}
 	return s.Audit.Record(ctx, tx, person, audit.Event{
-		Type:   audit.EmailRestored,
-		Notice: mail.Message{Template: mail.EmailRestored, Token: token, Link: method.LinkTo(s.LinkPage, token), LinkLifetime: linkLifetime},
+		Type: audit.EmailRestored,
+		Notice: mail.Message{
+			Template: mail.EmailRestored, Methods: person.WaysIn(s.Methods), Token: token, Link: method.LinkTo(s.LinkPage, token), LinkLifetime: linkLifetime,
+		},
 	})
 }

@@ -73,6 +73,9 @@ func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err != nil {
 		return nil, err
 	}
+	if f.IdentifierID != nil && !person.HasIdentifier(*f.IdentifierID) {
+		return nil, flows.ErrExpired
+	}
 	if f.Subject != nil {
 		if f.IdentifierID, err = s.autoLink(ctx, tx, f, person); err != nil {
 			return nil, err

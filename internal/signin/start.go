@@ -92,6 +92,11 @@ func (s *Service) start(ctx context.Context, f flows.Flow, person *identities.Pe
 		if err := guard(tx); err != nil {
 			return Outcome{}, err
 		}
+		if challenge != nil && challenge.Send != nil {
+			if err := person.StillAt(ctx, tx); err != nil {
+				return Outcome{}, err
+			}
+		}
 		started, err := flows.Start(ctx, tx, f)
 		if err != nil {
 			return Outcome{}, err

@@ -3,6 +3,9 @@ package signin
 import (
 	"context"
 	"net/url"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/google/uuid"
 
@@ -72,7 +75,7 @@ func (s *Service) acceptSubject(ctx context.Context, tx *store.Tx, f flows.Flow,
 // welcome finds a place for a subject that nobody has linked.
 func (s *Service) welcome(ctx context.Context, tx *store.Tx, f flows.Flow) (Outcome, error) {
 	email, err := loginid.NormalizeEmail(f.Subject.Email)
-	if err != nil || !f.Subject.EmailVerified {
+	if err != nil || !f.Subject.EmailVerified || folded(f.Subject.Email, email) {
 		return wait(ctx, tx, f, flows.Email, nil)
 	}
 	holder, err := identities.EmailHolder(ctx, tx.Client, email)
@@ -91,6 +94,18 @@ func (s *Service) welcome(ctx context.Context, tx *store.Tx, f flows.Flow) (Outc
 		return Outcome{}, errLinkFirst
 	}
 	return s.Advance(ctx, tx, f.For(person.ID), person)
+}
+
+// folded reports whether normalising changed more than ASCII case before the @,
+// as from ß to ss. A provider's word on the one mailbox is none on the other.
+func folded(given, normalised string) bool {
+	local := strings.TrimSpace(given[:max(strings.LastIndexByte(given, '@'), 0)])
+	return !strings.HasPrefix(normalised, strings.Map(func(r rune) rune {
+		if r < utf8.RuneSelf {
+			return unicode.ToLower(r)
+		}
+		return r
+	}, local)+"@")
 }
 
 // Register makes the account of a flow's subject, once its address is verified.

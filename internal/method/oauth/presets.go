@@ -68,10 +68,10 @@ func google(s *Settings) dialect {
 	return dialect{name: "Google", scopes: openIDScopes, freshParams: askForAccount, authStyle: oauth2.AuthStyleInParams, amend: amendGoogle}
 }
 
-// amendGoogle links only mailboxes that Google hosts. Any other was verified
+// amendGoogle trusts only mailboxes that Google hosts. Any other was verified
 // once, and may have changed hands since.
 func amendGoogle(_ context.Context, _ *Provider, a answer, s *method.Subject) error {
-	s.AutoLink = s.AutoLink && (strings.HasSuffix(strings.ToLower(s.Email), "@gmail.com") || a.profile.text("hd") != "")
+	s.EmailVerified = s.EmailVerified && (strings.HasSuffix(strings.ToLower(s.Email), "@gmail.com") || a.profile.text("hd") != "")
 	return nil
 }
 
