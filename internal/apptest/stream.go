@@ -32,11 +32,11 @@ func (b *Browser) Subscribe(document string) *Stream {
 	if b.AccessToken != "" {
 		request.Header.Set("Authorization", "Bearer "+b.AccessToken)
 	}
-	response, err := b.Client.Do(request) //nolint:bodyclose // The test's end closes it.
+	response, err := b.Client.Do(request)
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { response.Body.Close() })
+	t.Cleanup(func() { _ = response.Body.Close() })
 	return &Stream{t: t, lines: bufio.NewScanner(response.Body)}
 }
 

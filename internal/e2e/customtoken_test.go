@@ -33,8 +33,8 @@ type tokenMint struct {
 	key       any
 }
 
-func newTokenMint(t *testing.T, settings ...string) tokenMint {
-	app := apptest.New(t, append(settings, "CUSTOM_TOKEN_SECRET="+backEndSecret)...)
+func newTokenMint(t *testing.T) tokenMint {
+	app := apptest.New(t, "CUSTOM_TOKEN_SECRET="+backEndSecret)
 	return tokenMint{t, app, jwt.SigningMethodHS256, []byte(backEndSecret)}
 }
 
