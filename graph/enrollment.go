@@ -7,7 +7,6 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/account"
 	"github.com/selfsame-id/selfsame/internal/identities"
-	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/method/did"
 	"github.com/selfsame-id/selfsame/internal/method/oauth"
 	"github.com/selfsame-id/selfsame/internal/secret"
@@ -15,12 +14,12 @@ import (
 	"github.com/selfsame-id/selfsame/internal/web"
 )
 
-func (r mutationResolver) begin(ctx context.Context, t method.Type, body any) (*account.Enrollment, error) {
+func (r mutationResolver) begin(ctx context.Context, wish account.Wish) (*account.Enrollment, error) {
 	return as(ctx, func(caller *sessions.Caller) (*account.Enrollment, error) {
 		if err := r.throttle.Take(ctx); err != nil {
 			return nil, err
 		}
-		return r.account.BeginEnrollment(ctx, caller, t, body)
+		return r.account.BeginEnrollment(ctx, caller, wish)
 	})
 }
 
@@ -36,7 +35,7 @@ func enrollmentPayload(e *account.Enrollment, err error) (*EnrollmentPayload, er
 }
 
 func (r mutationResolver) LinkProvider(ctx context.Context, providerID, returnTo string) (*RedirectPayload, error) {
-	e, err := r.begin(ctx, oauth.Type, oauth.Preparation{ProviderID: providerID, ReturnTo: returnTo})
+	e, err := r.begin(ctx, account.Wish{Type: oauth.Type, Body: oauth.Preparation{ProviderID: providerID, ReturnTo: returnTo}})
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +49,7 @@ func (r mutationResolver) ConfirmProviderLink(ctx context.Context, code string) 
 }
 
 func (r mutationResolver) LinkDid(ctx context.Context, id string) (*EnrollmentPayload, error) {
-	return enrollmentPayload(r.begin(ctx, did.Type, did.Preparation{DID: id}))
+	return enrollmentPayload(r.begin(ctx, account.Wish{Type: did.Type, Body: did.Preparation{DID: id}}))
 }
 
 func (r mutationResolver) ConfirmEnrollment(ctx context.Context, id string, proof json.RawMessage) (*UserPayload, error) {

@@ -11,7 +11,6 @@ import (
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
-	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
@@ -28,12 +27,26 @@ type Enrollment struct {
 	Challenge map[string]any
 }
 
-// BeginEnrollment prepares a method for the caller's session. body is the method's Preparation.
-func (s *Service) BeginEnrollment(ctx context.Context, caller *sessions.Caller, t method.Type, body any) (*Enrollment, error) {
+// Wish is what an enrollment is for.
+type Wish struct {
+	Type  method.Type
+	Order int
+	Name  *string
+	// Body is the method's Invitation, or for an outside subject its Preparation.
+	Body any
+}
+
+// BeginEnrollment prepares a method for the caller's session.
+func (s *Service) BeginEnrollment(ctx context.Context, caller *sessions.Caller, wish Wish) (*Enrollment, error) {
 	if err := caller.RequireRecent(s.Store.Now()); err != nil {
 		return nil, err
 	}
-	challenge, err := s.prepare(ctx, caller, t, body)
+	if wish.Name != nil {
+		if _, err := identities.CleanName("name", *wish.Name); err != nil {
+			return nil, err
+		}
+	}
+	challenge, err := s.prepare(ctx, caller, wish)
 	if err != nil {
 		return nil, err
 	}
@@ -41,26 +54,38 @@ func (s *Service) BeginEnrollment(ctx context.Context, caller *sessions.Caller, 
 		if _, err := sessions.Hold(ctx, tx, caller); err != nil {
 			return nil, err
 		}
-		f := flows.Flow{Kind: flows.Enrollment, SessionID: &caller.Session.ID, State: flows.State{Next: flows.Verify, Method: t}}
+		f := flows.Flow{Kind: flows.Enrollment, SessionID: &caller.Session.ID, State: flows.State{
+			Next: flows.Verify, Method: wish.Type, Order: wish.Order, Name: wish.Name,
+		}}
 		f, err := flows.Start(ctx, tx, f.For(caller.User.ID))
 		if err != nil {
 			return nil, err
 		}
-		_, err = s.Limits.Issue(ctx, tx, f, t, challenge)
+		_, err = s.Limits.Issue(ctx, tx, f, wish.Type, challenge)
 		return &Enrollment{ID: f.ID, ExpiresAt: tx.Now.Add(challenge.Lifetime), Challenge: challenge.Public}, err
 	})
 }
 
-func (s *Service) prepare(ctx context.Context, caller *sessions.Caller, t method.Type, body any) (method.Challenge, error) {
+func (s *Service) prepare(ctx context.Context, caller *sessions.Caller, wish Wish) (method.Challenge, error) {
 	person, err := identities.Load(ctx, s.Store.Read, caller.User.ID)
 	if err != nil {
 		return method.Challenge{}, err
 	}
-	encoded, err := json.Marshal(body)
+	encoded, err := json.Marshal(wish.Body)
 	if err != nil {
 		return method.Challenge{}, err
 	}
-	return s.Methods.Prepare(ctx, t, method.Preparation{Body: encoded, Purpose: method.Enrolling, Person: person.ForMethods(), Now: s.Store.Now()})
+	preparation := method.Preparation{
+		Body: encoded, Purpose: method.Enrolling, Order: wish.Order, Person: person.ForMethods(), Strategies: person.StrategiesOf(wish.Type), Now: s.Store.Now(),
+	}
+	m, _ := s.Methods.Get(wish.Type) // Prepare refuses one that is not on offer.
+	if _, ok := m.(method.Inviter); !ok {
+		return s.Methods.Prepare(ctx, wish.Type, preparation)
+	}
+	if err := s.Methods.CheckOrder(wish.Type, wish.Order); err != nil {
+		return method.Challenge{}, err
+	}
+	return s.Methods.Invite(ctx, wish.Type, preparation)
 }
 
 // ConfirmEnrollment finishes an enrollment that the same session began.
@@ -92,32 +117,50 @@ func (s *Service) ConfirmReturn(ctx context.Context, caller *sessions.Caller, t 
 	return s.finishEnrollment(ctx, caller, f, proof)
 }
 
-func (s *Service) finishEnrollment(ctx context.Context, caller *sessions.Caller, f flows.Flow, proof json.RawMessage) (user *identities.User, err error) {
+func (s *Service) finishEnrollment(ctx context.Context, caller *sessions.Caller, f flows.Flow, proof json.RawMessage) (*identities.User, error) {
 	m, err := s.Methods.Get(f.Method)
 	if err != nil {
 		return nil, err
 	}
+	check := s.checkSubject
+	if _, ok := m.(method.Inviter); ok {
+		check = s.checkStrategy
+	}
+	add, err := check(ctx, m, f, proof)
+	if err != nil {
+		return nil, err
+	}
+	return s.change(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
+		if err := f.Spend(ctx, tx); err != nil {
+			return audit.Event{}, err
+		}
+		return add(tx, person)
+	})
+}
+
+func (s *Service) checkStrategy(ctx context.Context, _ method.Method, f flows.Flow, proof json.RawMessage) (edit, error) {
+	person, err := identities.Load(ctx, s.Store.Read, f.IdentityID)
+	if err != nil {
+		return nil, err
+	}
+	strategy, err := s.Limits.TryEnrollment(ctx, s.Methods, f, method.Choice{Type: f.Method, Order: f.Order, Name: f.Name, Body: proof},
+		method.Enrollment{Person: person.ForMethods(), Strategies: person.StrategiesOf(f.Method)})
+	return func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
+		return s.put(ctx, tx, person, strategy)
+	}, err
+}
+
+// checkSubject counts no guess: an outside subject's proof is too long to guess.
+func (s *Service) checkSubject(ctx context.Context, m method.Method, f flows.Flow, proof json.RawMessage) (edit, error) {
 	challenges, err := f.Challenges(ctx, s.Store, f.Method)
 	if err != nil {
 		return nil, err
 	}
-	var add edit
-	err = s.Limits.Try(ctx, limits.In(f, m.Spec().Guard, f.Method), func() error {
-		result, err := m.Verify(ctx, method.Attempt{Proof: proof, Challenges: challenges, Now: s.Store.Now()})
-		if err == nil {
-			add = link(ctx, f.Method, *result.Subject)
-		}
-		return err
-	}, func(tx *store.Tx) (err error) {
-		user, err = s.changeIn(ctx, tx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
-			if err := f.Spend(ctx, tx); err != nil {
-				return audit.Event{}, err
-			}
-			return add(tx, person)
-		})
-		return err
-	})
-	return user, err
+	result, err := m.Verify(ctx, method.Attempt{Proof: proof, Challenges: challenges, Now: s.Store.Now()})
+	if err != nil {
+		return nil, err
+	}
+	return link(ctx, f.Method, *result.Subject), nil
 }
 
 func link(ctx context.Context, t method.Type, subject method.Subject) edit {

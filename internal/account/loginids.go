@@ -135,7 +135,7 @@ func (s *Service) sendCode(ctx context.Context, tx *store.Tx, f flows.Flow, l *i
 		if err := s.SMS.Check(l.Subject); err != nil {
 			return fault.At(err, "value")
 		}
-		challenge.Phone = l.Subject
+		challenge.Texts, challenge.Phone = true, l.Subject
 		challenge.Send = method.BySMS(s.SMS, sms.Message{To: l.Subject, Owner: f.IdentityID, Code: code, Lifetime: method.CodeLifetime})
 	}
 	_, err := s.Limits.Issue(ctx, tx, f, loginIDCode, challenge)

@@ -2,13 +2,11 @@ package account
 
 import (
 	"context"
-	"encoding/json"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/limits"
-	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/sessions"
@@ -21,11 +19,6 @@ type PasswordChange struct {
 	New  secret.Plain
 	// Old, if given, stands in for a recent authentication.
 	Old *secret.Plain
-}
-
-func (c PasswordChange) body(password secret.Plain) json.RawMessage {
-	body, _ := json.Marshal(map[string]string{"kind": c.Kind, "password": password.Reveal()}) // Strings always encode.
-	return body
 }
 
 // ChangePassword sets a password, and ends the other sessions and every pending code.
@@ -45,20 +38,18 @@ func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, c
 			return nil, blame(err, "oldPassword")
 		}
 	}
-	strategy, err := s.Methods.Enroll(ctx, person.ForMethods(), method.Choice{Type: method.Password, Body: change.body(change.New)})
+	choice := method.Choice{Type: method.Password, Body: method.PasswordBody(change.Kind, change.New)}
+	strategy, err := s.Methods.Enroll(ctx, choice, method.Enrollment{Person: person.ForMethods()})
 	if err != nil {
 		return nil, blame(err, "newPassword")
 	}
 	return s.change(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
 		if proved != nil {
-			if err := person.UseStrategy(ctx, tx, *proved); err != nil {
+			if err := person.Use(ctx, tx, *proved); err != nil {
 				return audit.Event{}, blame(err, "oldPassword")
 			}
 		}
-		return audit.Event{
-			Type: audit.PasswordChanged, Details: audit.Details{"kind": strategy.Kind},
-			Notice: mail.Message{Template: mail.PasswordChanged},
-		}, replacePassword(ctx, tx, caller, person, strategy)
+		return audit.AboutPassword(strategy.Kind), s.replacePassword(ctx, tx, caller, person, strategy)
 	})
 }
 
@@ -69,14 +60,20 @@ func (s *Service) checkOldPassword(ctx context.Context, person *identities.Perso
 	}
 	var result method.Result
 	guess := limits.Guess{Guard: m.Spec().Guard, Method: method.Password, IdentityID: person.ID, Audience: limits.SignedIn}
+	attempt := method.Attempt{Proof: method.PasswordBody(change.Kind, *change.Old), Strategies: person.StrategiesOf(method.Password), SignedIn: true}
+	if kinded, ok := m.(method.Kinded); ok {
+		if guess.Kind, err = kinded.Screen(attempt); err != nil {
+			return nil, err
+		}
+	}
 	err = s.Limits.Try(ctx, guess, func() (err error) {
-		result, err = m.Verify(ctx, method.Attempt{Proof: change.body(*change.Old), Strategies: person.StrategiesOf(method.Password, 1)})
+		result, err = m.Verify(ctx, attempt)
 		return err
 	}, func(*store.Tx) error { return nil })
 	return &result, err
 }
 
-func replacePassword(ctx context.Context, tx *store.Tx, caller *sessions.Caller, person *identities.Person, strategy method.Strategy) error {
+func (s *Service) replacePassword(ctx context.Context, tx *store.Tx, caller *sessions.Caller, person *identities.Person, strategy method.Strategy) error {
 	if err := person.PutStrategies(ctx, tx, strategy); err != nil {
 		return err
 	}
@@ -86,10 +83,7 @@ func replacePassword(ctx context.Context, tx *store.Tx, caller *sessions.Caller,
 	if err := person.EndFlows(ctx, tx); err != nil {
 		return err
 	}
-	if err := limits.Unlock(ctx, tx, person.ID); err != nil {
-		return err
-	}
-	return person.Unlocked(ctx, tx)
+	return s.Limits.UnlockKind(ctx, tx, person.ID, strategy.Kind)
 }
 
 // blame points a refusal of a password at the argument that held it.

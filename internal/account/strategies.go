@@ -2,6 +2,7 @@ package account
 
 import (
 	"context"
+	"encoding/json"
 
 	"github.com/google/uuid"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -34,11 +36,68 @@ func (s *Service) AddStrategy(ctx context.Context, caller *sessions.Caller, t me
 		if person.Twin(strategy) != nil {
 			return audit.Event{}, nil
 		}
-		if err := person.PutStrategies(ctx, tx, strategy); err != nil {
+		return s.put(ctx, tx, person, strategy)
+	})
+}
+
+// PutStrategy enrolls a method that needs no challenge, in place of any that the
+// caller has of it. body is the method's Enrollment. The secrets are shown this once.
+func (s *Service) PutStrategy(ctx context.Context, caller *sessions.Caller, t method.Type, body any) (*identities.User, []secret.Plain, error) {
+	if err := caller.RequireRecent(s.Store.Now()); err != nil {
+		return nil, nil, err
+	}
+	encoded, err := json.Marshal(body)
+	if err != nil {
+		return nil, nil, err
+	}
+	person := method.Person{ID: caller.User.ID, Email: caller.User.Email, Name: caller.User.FullName}
+	strategy, err := s.Methods.Enroll(ctx, method.Choice{Type: t, Body: encoded}, method.Enrollment{Person: person, Now: s.Store.Now()})
+	if err != nil {
+		return nil, nil, err
+	}
+	user, err := s.change(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
+		return s.put(ctx, tx, person, strategy)
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return user, strategy.Secrets, nil
+}
+
+func (s *Service) put(ctx context.Context, tx *store.Tx, person *identities.Person, strategy method.Strategy) (audit.Event, error) {
+	if person.Twin(strategy) != nil {
+		// A sign-in that has used what is being replaced must not go on to finish.
+		if err := person.EndFlows(ctx, tx); err != nil {
 			return audit.Event{}, err
 		}
-		event := strategyEvent(audit.StrategyAdded, mail.MethodAdded, person.Twin(strategy))
-		return event, fault.At(person.CheckPassable(s.Methods), "order")
+	}
+	if err := person.PutStrategies(ctx, tx, strategy); err != nil {
+		return audit.Event{}, err
+	}
+	return audit.AboutStrategy(audit.StrategyAdded, mail.MethodAdded, person.Newest(strategy)), fault.At(person.CheckPassable(s.Methods), "order")
+}
+
+// Items names what is left in the caller's strategy of a method, such as unused codes.
+func (s *Service) Items(ctx context.Context, caller *sessions.Caller, t method.Type) ([]string, error) {
+	m, _ := s.Methods.Get(t) // Nothing is left of a method that is off.
+	lister, ok := m.(method.Lister)
+	if !ok {
+		return nil, nil
+	}
+	person, err := identities.Load(ctx, s.Store.Read, caller.User.ID)
+	if err != nil || len(person.StrategiesOf(t)) == 0 {
+		return nil, err
+	}
+	return lister.List(person.StrategiesOf(t)[0])
+}
+
+// RemoveMethod removes the caller's strategy of a method that has at most one.
+func (s *Service) RemoveMethod(ctx context.Context, caller *sessions.Caller, t method.Type) (*identities.User, error) {
+	return s.criticalChange(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
+		if rows := person.StrategiesOf(t); len(rows) > 0 {
+			return s.remove(ctx, tx, person, rows[0])
+		}
+		return audit.Event{}, nil
 	})
 }
 
@@ -51,17 +110,37 @@ func (s *Service) UpdateStrategy(ctx context.Context, caller *sessions.Caller, i
 		}
 		if order == nil || *order == row.Order {
 			// A new name is no security change, so nobody is mailed.
-			return strategyEvent(audit.StrategyUpdated, "", row), person.ChangeStrategy(ctx, tx, row, name, row.Order)
+			return audit.AboutStrategy(audit.StrategyUpdated, "", row), person.ChangeStrategy(ctx, tx, row, name, row.Order)
 		}
-		if err := s.Methods.CheckOrder(method.Type(row.Type), *order); err != nil {
+		if err := s.checkMove(person, row, *order); err != nil {
 			return audit.Event{}, err
 		}
 		if err := person.ChangeStrategy(ctx, tx, row, name, *order); err != nil {
 			return audit.Event{}, err
 		}
+		if row.Order == 2 {
+			if err := person.CheckTwoSteps(s.Methods); err != nil {
+				return audit.Event{}, err
+			}
+		}
 		row.Order = *order
-		return strategyEvent(audit.StrategyUpdated, mail.MethodChanged, row), fault.At(person.CheckPassable(s.Methods), "order")
+		return audit.AboutStrategy(audit.StrategyUpdated, mail.MethodChanged, row), fault.At(person.CheckPassable(s.Methods), "order")
 	})
+}
+
+func (s *Service) checkMove(person *identities.Person, row *ent.AuthStrategy, order int) error {
+	t := method.Type(row.Type)
+	if err := s.Methods.CheckOrder(t, order); err != nil {
+		return err
+	}
+	m, _ := s.Methods.Get(t) // CheckOrder found it.
+	if person.Twin(method.Strategy{Type: t, Order: order, Kind: row.Kind, Several: m.Spec().Several}) != nil {
+		return fault.Invalid("order", "You already have %s for step %d.", t, order)
+	}
+	if mover, ok := m.(method.Mover); ok {
+		return mover.CheckMove(row, order)
+	}
+	return nil
 }
 
 // RemoveStrategy removes a strategy, unless that would leave no way to sign in.
@@ -71,11 +150,20 @@ func (s *Service) RemoveStrategy(ctx context.Context, caller *sessions.Caller, i
 		if err != nil {
 			return audit.Event{}, err
 		}
-		if err := person.RemoveStrategy(ctx, tx, row); err != nil {
+		return s.remove(ctx, tx, person, row)
+	})
+}
+
+func (s *Service) remove(ctx context.Context, tx *store.Tx, person *identities.Person, row *ent.AuthStrategy) (audit.Event, error) {
+	if err := person.RemoveStrategy(ctx, tx, row); err != nil {
+		return audit.Event{}, err
+	}
+	if row.Order == 2 {
+		if err := person.CheckTwoSteps(s.Methods); err != nil {
 			return audit.Event{}, err
 		}
-		return strategyEvent(audit.StrategyRemoved, mail.MethodRemoved, row), s.afterRemoval(ctx, tx, person)
-	})
+	}
+	return audit.AboutStrategy(audit.StrategyRemoved, mail.MethodRemoved, row), s.afterRemoval(ctx, tx, person)
 }
 
 // afterRemoval refuses the loss of the last way in. It also ends pending flows,
@@ -85,12 +173,4 @@ func (s *Service) afterRemoval(ctx context.Context, tx *store.Tx, person *identi
 		return method.ErrNoFirstStep
 	}
 	return person.EndFlows(ctx, tx)
-}
-
-func strategyEvent(t audit.Type, notice mail.Template, row *ent.AuthStrategy) audit.Event {
-	return audit.Event{
-		Type:    t,
-		Details: audit.Details{"strategyId": row.ID, "method": row.Type, "order": row.Order},
-		Notice:  mail.Message{Template: notice, Method: row.Type, Step: row.Order},
-	}
 }

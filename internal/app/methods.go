@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"errors"
+	"fmt"
 
 	"github.com/selfsame-id/selfsame/internal/account"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -22,14 +23,25 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 	if err := errors.Join(oauthErr, customTokenErr); err != nil {
 		return err
 	}
-	methods := method.NewRegistry(
+	var off []method.Type
+	for _, name := range cfg.DisabledMethods {
+		off = append(off, method.Type(name))
+	}
+	methods, err := method.NewRegistry([]method.Method{
 		a.passwordMethod(),
 		emailotp.New(mailer),
 		magiclink.New(mailer, cmp.Or(cfg.Links.MagicLink, cfg.PublicURL+"/link/signin")),
 		oauth,
 		customToken,
 		a.didMethod(),
-	)
+	}, off)
+	if err != nil {
+		return fmt.Errorf("disabledMethods: %w", err)
+	}
+	methods.TwoSteps = cfg.MFA.Required
+	if _, off := methods.Get(oauth.Spec().Type); off != nil {
+		providers = nil
+	}
 	a.signIn.Methods, a.account.Methods, a.account.Options = methods, methods, a.offer(methods, providers)
 	return nil
 }
@@ -47,7 +59,7 @@ func (a *App) offer(methods *method.Registry, providers []account.Provider) acco
 	options := account.Options{
 		Methods: methods.Types(func(method.Method) bool { return true }),
 		PasswordKinds: []account.PasswordKind{
-			{Kind: password.DefaultKind, MinLength: a.config.Password.MinLength, MaxLength: password.MaxLength},
+			{Kind: method.DefaultKind, MinLength: a.config.Password.MinLength, MaxLength: password.MaxLength},
 		},
 		Providers:            append([]account.Provider{}, providers...),
 		Realms:               a.signIn.Directory.Realms,

@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/auditevent"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -75,6 +76,20 @@ func AboutIdentifier(t Type, notice mail.Template, id *identities.Identifier) Ev
 		Type: t, Details: Details{"identifierId": id.ID, "type": id.Type},
 		Notice: mail.Message{Template: notice, Identifier: id.Label()},
 	}
+}
+
+// AboutStrategy is an event about a way of proving who one is.
+func AboutStrategy(t Type, notice mail.Template, row *ent.AuthStrategy) Event {
+	return Event{
+		Type:    t,
+		Details: Details{"strategyId": row.ID, "method": row.Type, "order": row.Order},
+		Notice:  mail.Message{Template: notice, Method: row.Type, Step: row.Order},
+	}
+}
+
+// AboutPassword is the event of a new password.
+func AboutPassword(kind string) Event {
+	return Event{Type: PasswordChanged, Details: Details{"kind": kind}, Notice: mail.Message{Template: mail.PasswordChanged}}
 }
 
 // Log records events.

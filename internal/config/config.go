@@ -36,6 +36,9 @@ type Config struct {
 	UpdateLoginIDEnabled bool         `key:"updateLoginIDEnabled" default:"false" doc:"Lets people replace a login ID in one step."`
 	DefaultRegion        string       `key:"defaultRegion" format:"region" doc:"The country, such as SE, of phone numbers typed without a country code."`
 
+	DisabledMethods []string `key:"disabledMethods" format:"name" doc:"The methods to turn off, as routes spell them, such as magic-link or sms-otp."`
+	MFA             MFA      `key:"mfa"`
+
 	Providers   []Provider  `key:"providers" doc:"The OAuth 2 and OpenID Connect providers that people may sign in with."`
 	CustomToken CustomToken `key:"customToken"`
 	DID         DID         `key:"did"`
@@ -80,6 +83,11 @@ type Links struct {
 	MagicLink string `key:"magicLink" format:"pageUrl" doc:"The product's own page for magic links. The token is added as the fragment."`
 	Recovery  string `key:"recovery" format:"pageUrl" doc:"The product's own page for recovery links. The token is added as the fragment."`
 	Undo      string `key:"undo" format:"pageUrl" doc:"The product's own page for links that undo a change of address. The token is added as the fragment."`
+}
+
+// MFA says who must pass two steps.
+type MFA struct {
+	Required bool `key:"required" default:"false" doc:"Requires two steps of everyone. Someone who has one must enroll a second before they get a session."`
 }
 
 // Reauthentication guards security-critical operations.

@@ -118,6 +118,15 @@ func (c Challenges) Find(answer secret.Plain) (state []byte, ok bool) {
 	return nil, false
 }
 
+// States returns the state of each.
+func (c Challenges) States() [][]byte {
+	states := make([][]byte, len(c.live))
+	for i, row := range c.live {
+		states[i] = row.State
+	}
+	return states
+}
+
 func (c Challenges) find(answer secret.Plain) *ent.Challenge {
 	asCode, asLink := c.flow.codeHash(c.keys, c.method, answer), linkHash(c.keys, c.method, answer)
 	for _, row := range c.live {

@@ -57,10 +57,12 @@ type Next string
 
 // The values of next.
 const (
-	Verify Next = "verify"
-	Email  Next = "email"
-	Create Next = "create"
-	Reset  Next = "reset"
+	Verify      Next = "verify"
+	Email       Next = "email"
+	Create      Next = "create"
+	Reset       Next = "reset"
+	Enroll      Next = "enroll"
+	SetPassword Next = "set-password"
 )
 
 // Options say how the session is to be handed over.
@@ -85,8 +87,14 @@ type State struct {
 	TypedEmail string `json:"typedEmail,omitempty"`
 	// Subject passed the first proof, and is linked once the flow completes.
 	Subject *method.Subject `json:"subject,omitempty"`
-	// Method is what an enrollment is for.
+	// Method, Order and Name are what an enrollment is for.
 	Method method.Type `json:"method,omitempty"`
+	Order  int         `json:"order,omitempty"`
+	Name   *string     `json:"name,omitempty"`
+	// WasReset says that a recovery has set its new methods.
+	WasReset bool `json:"wasReset,omitempty"`
+	// MustSet is the kind of password to be set before the flow completes.
+	MustSet string `json:"mustSet,omitempty"`
 	// ChangedBy is the session whose change an undo reverses.
 	ChangedBy *uuid.UUID `json:"changedBy,omitempty"`
 }
@@ -140,13 +148,22 @@ func (f *Flow) renew(tx *store.Tx) ([]byte, error) {
 
 // Open returns the flow of a token, if it is of one of the kinds and waits for next.
 func Open(ctx context.Context, st *store.Store, token secret.Plain, next Next, kinds ...Kind) (Flow, error) {
-	f, err := find(ctx, st, kinds, flow.TokenHash(st.Keys.Hash(tokenPurpose, token.Reveal())))
+	f, err := Find(ctx, st, token, kinds...)
 	if err == nil && f.Next != next {
-		return Flow{}, fault.Invalid("flow", "This flow is waiting for %s.", f.Next)
+		return Flow{}, f.OutOfTurn()
 	}
+	return f, err
+}
+
+// Find is Open for whatever the flow waits for.
+func Find(ctx context.Context, st *store.Store, token secret.Plain, kinds ...Kind) (Flow, error) {
+	f, err := find(ctx, st, kinds, flow.TokenHash(st.Keys.Hash(tokenPurpose, token.Reveal())))
 	f.Token = token
 	return f, err
 }
+
+// OutOfTurn refuses a call that the flow is not waiting for.
+func (f Flow) OutOfTurn() error { return fault.Invalid("flow", "This flow is waiting for %s.", f.Next) }
 
 // OpenOwn returns a person's flow by its id.
 func OpenOwn(ctx context.Context, st *store.Store, identityID, id uuid.UUID, kind Kind) (Flow, error) {
@@ -178,15 +195,19 @@ func find(ctx context.Context, st *store.Store, kinds []Kind, where predicate.Fl
 // Step is the step of sign-in that the next proof serves.
 func (f Flow) Step() int { return min(len(f.Passed)+1, 2) }
 
+// BeganByMail reports whether the first proof is a mailed code of the flow's own,
+// which suffices where the second step is that same mailbox.
+func (f Flow) BeganByMail() bool { return f.Kind == SignUp || f.Kind == Recovery }
+
 // For returns the flow bound to a person who was not found by a typed name.
 func (f Flow) For(identityID uuid.UUID) Flow {
 	f.IdentityID, f.NameHash = identityID, identityID[:]
 	return f
 }
 
-// With returns the flow with one more proof passed.
-func (f Flow) With(pass method.Pass) Flow {
-	f.Passed = append(slices.Clone(f.Passed), pass)
+// With returns the flow with more proofs passed.
+func (f Flow) With(passes ...method.Pass) Flow {
+	f.Passed = slices.Concat(f.Passed, passes)
 	return f
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/profile"
 	"github.com/selfsame-id/selfsame/internal/activation"
+	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -36,6 +37,7 @@ type Person struct {
 	Profile     *ent.Profile
 	Identifiers []*ent.Identifier
 	Strategies  []*ent.AuthStrategy
+	Devices     []*ent.Device
 	// ActingSession is the session through which changes are being made, if any.
 	ActingSession *uuid.UUID
 }
@@ -72,10 +74,11 @@ func load(ctx context.Context, db *ent.Client, id uuid.UUID, lock ...predicate.I
 	if len(profiles) > 0 {
 		person.Profile = profiles[0]
 	}
-	var identifierErr, strategyErr error
+	var identifierErr, strategyErr, deviceErr error
 	person.Identifiers, identifierErr = identifierRows(ctx, db, id)
 	person.Strategies, strategyErr = strategyRows(ctx, db, id)
-	return person, errors.Join(identifierErr, strategyErr)
+	person.Devices, deviceErr = devices.OfPerson(ctx, db, id)
+	return person, errors.Join(identifierErr, strategyErr, deviceErr)
 }
 
 // StillAt locks a person who was read before tx began, and fails if their email
@@ -98,11 +101,11 @@ func strategyRows(ctx context.Context, db *ent.Client, id uuid.UUID) ([]*ent.Aut
 }
 
 // Create makes an active person whose email is verified.
-func Create(ctx context.Context, tx *store.Tx, email string, details ProfileChange) (*Person, error) {
+func Create(ctx context.Context, tx *store.Tx, id uuid.UUID, email string, details ProfileChange) (*Person, error) {
 	if err := reserveEmail(ctx, tx, email, uuid.Nil); err != nil {
 		return nil, err
 	}
-	row, err := tx.Identity.Create().SetCreatedAt(tx.Now).SetEnabledAt(tx.Now).SetStage(identity.StageActivated).
+	row, err := tx.Identity.Create().SetID(id).SetCreatedAt(tx.Now).SetEnabledAt(tx.Now).SetStage(identity.StageActivated).
 		SetIdentifierHash(identifierHash(tx, email)).Save(ctx)
 	if err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
+	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/store"
@@ -37,8 +38,11 @@ type Strategy struct {
 func (p *Person) ListStrategies(registry *method.Registry) []*Strategy {
 	list := []*Strategy{}
 	for _, row := range p.Strategies {
+		if row.Order == 0 {
+			continue // Security questions are no way in.
+		}
 		destination := row.Destination
-		if m, err := registry.Get(method.Type(row.Type)); err == nil && m.Spec().Channel == method.Mailbox {
+		if registry.Spec(method.Type(row.Type)).Channel == method.Mailbox {
 			destination = p.Profile.Email
 		}
 		list = append(list, &Strategy{
@@ -63,8 +67,7 @@ func (p *Person) ways(registry *method.Registry) []*ent.AuthStrategy {
 	var ways []*ent.AuthStrategy
 	named := len(p.ForMethods().LoginIDs) > 0
 	for _, row := range p.Strategies {
-		m, err := registry.Get(method.Type(row.Type))
-		if named || row.Order > 1 || (err == nil && m.Spec().Unnamed) {
+		if row.Order == 2 || (row.Order == 1 && (named || registry.Spec(method.Type(row.Type)).Unnamed)) {
 			ways = append(ways, row)
 		}
 	}
@@ -81,6 +84,11 @@ func (p *Person) CheckPassable(registry *method.Registry) error {
 	return registry.CheckPassable(p.ways(registry))
 }
 
+// CheckTwoSteps refuses a state with a way in of one step, where two are required.
+func (p *Person) CheckTwoSteps(registry *method.Registry) error {
+	return registry.CheckTwoSteps(p.ways(registry))
+}
+
 // WaysIn names each method that the person has.
 func (p *Person) WaysIn(registry *method.Registry) []string {
 	var names []string
@@ -92,11 +100,16 @@ func (p *Person) WaysIn(registry *method.Registry) []string {
 	return names
 }
 
-// StrategiesOf returns those of one method that serve a step.
-func (p *Person) StrategiesOf(t method.Type, step int) []*ent.AuthStrategy {
+// StrategiesOf returns those of one method that serve a step, or with none named any.
+func (p *Person) StrategiesOf(t method.Type, step ...int) []*ent.AuthStrategy {
 	return slices.DeleteFunc(slices.Clone(p.Strategies), func(row *ent.AuthStrategy) bool {
-		return row.Type != string(t) || row.Order != step
+		return row.Type != string(t) || (len(step) > 0 && !slices.Contains(step, row.Order))
 	})
+}
+
+// Password returns the person's password of a kind, or nil.
+func (p *Person) Password(kind string) *ent.AuthStrategy {
+	return p.Twin(method.Strategy{Type: method.Password, Order: 1, Kind: kind})
 }
 
 // Strategy returns one of the person's own.
@@ -112,11 +125,17 @@ func (p *Person) Strategy(id uuid.UUID) (*ent.AuthStrategy, error) {
 // Twin returns the strategy that s would replace, or nil.
 func (p *Person) Twin(s method.Strategy) *ent.AuthStrategy {
 	for _, row := range p.StrategiesOf(s.Type, s.Order) {
-		if row.Kind == s.Kind {
+		if row.Kind == s.Kind && !s.Several {
 			return row
 		}
 	}
 	return nil
+}
+
+// Newest returns the row that s was just stored as.
+func (p *Person) Newest(s method.Strategy) *ent.AuthStrategy {
+	rows := slices.DeleteFunc(p.StrategiesOf(s.Type, s.Order), func(row *ent.AuthStrategy) bool { return row.Kind != s.Kind })
+	return rows[len(rows)-1]
 }
 
 // PutStrategies stores each strategy in place of its twin, or as a new one.
@@ -136,28 +155,39 @@ func (p *Person) PutStrategies(ctx context.Context, tx *store.Tx, strategies ...
 }
 
 func (p *Person) putStrategy(ctx context.Context, tx *store.Tx, s method.Strategy) error {
-	if s.Type == method.Password {
+	if s.Type == method.Password && s.Kind == method.DefaultKind {
 		err := p.update(ctx, tx.Identity.UpdateOneID(p.ID).
 			SetPasswordChangedAt(tx.Now).ClearPasswordExpiredAt().ClearPasswordResetAt().ClearLockoutExpiresAt())
 		if err != nil {
 			return err
 		}
 	}
-	if twin := p.Twin(s); twin != nil {
+	twin := p.Twin(s)
+	if twin != nil && s.Type == method.Password {
 		return tx.AuthStrategy.UpdateOneID(twin.ID).SetState(s.State).AddVersion(1).SetUpdatedAt(tx.Now).Exec(ctx)
 	}
-	return tx.AuthStrategy.Create().SetIdentityID(p.ID).SetType(string(s.Type)).SetOrder(s.Order).
-		SetKind(s.Kind).SetState(s.State).SetNillableAddedBy(p.ActingSession).
-		SetCreatedAt(tx.Now).SetUpdatedAt(tx.Now).Exec(ctx)
+	// Any other successor is a row of its own, so that an undo knows who added it.
+	if twin != nil {
+		if err := tx.AuthStrategy.DeleteOneID(twin.ID).Exec(ctx); err != nil {
+			return err
+		}
+	}
+	create := tx.AuthStrategy.Create().SetIdentityID(p.ID).SetType(string(s.Type)).SetOrder(s.Order).SetKind(s.Kind).
+		SetDestination(s.Destination).SetState(s.State).SetNillableAddedBy(p.ActingSession).SetCreatedAt(tx.Now).SetUpdatedAt(tx.Now)
+	if s.Name != nil {
+		name, err := CleanName("name", *s.Name)
+		if err != nil {
+			return err
+		}
+		create.SetName(name)
+	}
+	return create.Exec(ctx)
 }
 
 // ChangeStrategy renames a strategy and moves it to a step.
 func (p *Person) ChangeStrategy(ctx context.Context, tx *store.Tx, row *ent.AuthStrategy, name Edit, order int) error {
 	update := tx.AuthStrategy.UpdateOneID(row.ID).SetUpdatedAt(tx.Now)
 	if order != row.Order {
-		if p.Twin(method.Strategy{Type: method.Type(row.Type), Order: order, Kind: row.Kind}) != nil {
-			return fault.Invalid("order", "You already have %s for step %d.", row.Type, order)
-		}
 		update.SetOrder(order).AddVersion(1)
 	}
 	switch {
@@ -184,14 +214,22 @@ func (p *Person) RemoveStrategy(ctx context.Context, tx *store.Tx, row *ent.Auth
 	return p.reloadStrategies(ctx, tx)
 }
 
-// UseStrategy records a proof that was checked before tx began. It fails if the
-// strategy has been replaced or removed since.
-func (p *Person) UseStrategy(ctx context.Context, tx *store.Tx, result method.Result) error {
+// Use records a proof that was checked before tx began. It fails if what was
+// proved has been replaced, spent or removed since.
+func (p *Person) Use(ctx context.Context, tx *store.Tx, result method.Result) error {
+	if result.Device != uuid.Nil {
+		if err := devices.Use(ctx, tx, p.ID, result.Device); err != nil || result.Strategy == nil {
+			return err
+		}
+	}
 	update := tx.AuthStrategy.Update().SetLastUsedAt(tx.Now).Where(
 		authstrategy.ID(result.Strategy.ID), authstrategy.IdentityID(p.ID), authstrategy.Version(result.Strategy.Version),
 	)
 	if result.State != "" {
 		update.SetState(result.State)
+	}
+	if result.Spends {
+		update.AddVersion(1)
 	}
 	used, err := update.Save(ctx)
 	if err == nil && used == 0 {

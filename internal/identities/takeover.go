@@ -9,6 +9,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/device"
+	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -66,6 +67,22 @@ func (p *Person) ResetPassword(ctx context.Context, tx *store.Tx) error {
 		return err
 	}
 	if err := p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetPasswordResetAt(tx.Now)); err != nil {
+		return err
+	}
+	return p.reloadStrategies(ctx, tx)
+}
+
+// DropMobileAccess removes every mobile device, and the passwords of all kinds but the default.
+func (p *Person) DropMobileAccess(ctx context.Context, tx *store.Tx) error {
+	if _, err := tx.Device.Delete().Where(device.IdentityID(p.ID), device.TypeEQ(device.TypeMOBILE)).Exec(ctx); err != nil {
+		return err
+	}
+	_, err := tx.AuthStrategy.Delete().
+		Where(authstrategy.IdentityID(p.ID), authstrategy.Type(string(method.Password)), authstrategy.KindNEQ(method.DefaultKind)).Exec(ctx)
+	if err != nil {
+		return err
+	}
+	if p.Devices, err = devices.OfPerson(ctx, tx.Client, p.ID); err != nil {
 		return err
 	}
 	return p.reloadStrategies(ctx, tx)

@@ -28,6 +28,7 @@ var errTooManyCodes = fault.New(fault.RateLimited, "Too many wrong codes. Try ag
 type Guess struct {
 	Guard  method.Guard
 	Method method.Type
+	Kind   method.Kind
 	// IdentityID is zero where nobody has the name that NameHash stands for.
 	IdentityID uuid.UUID
 	NameHash   []byte
@@ -51,7 +52,11 @@ func (l *Limiter) guessKey(g Guess) string {
 	if g.IdentityID != uuid.Nil {
 		subject = g.IdentityID.String()
 	}
-	return l.key("guess", string(g.Method), string(g.Audience), subject)
+	if g.Kind.Short {
+		// Only the device's holder gets to guess, so there is no stranger to count apart.
+		g.Audience = Stranger
+	}
+	return l.key("guess", string(g.Method), g.Kind.Name, string(g.Audience), subject)
 }
 
 // tally is one way of counting a guess.
@@ -126,6 +131,26 @@ func (l *Limiter) TryCode(ctx context.Context, f flows.Flow, name method.Type, c
 	}, then)
 }
 
+// TryEnrollment is the registry's Enroll, with any answer to the flow's challenge counted as a guess.
+func (l *Limiter) TryEnrollment(ctx context.Context, methods *method.Registry, f flows.Flow, choice method.Choice, enrollment method.Enrollment) (strategy method.Strategy, err error) {
+	enrollment.Now = l.store.Now()
+	enroll := func() (err error) {
+		strategy, err = methods.Enroll(ctx, choice, enrollment)
+		return err
+	}
+	m, _ := methods.Get(choice.Type) // Enroll refuses one that is not on offer.
+	if _, ok := m.(method.Inviter); !ok {
+		err = enroll()
+		return strategy, err
+	}
+	if enrollment.Challenges, err = f.Challenges(ctx, l.store, choice.Type); err != nil {
+		return strategy, err
+	}
+	// Counted apart from sign-ins, or slips while setting up a new phone would block the old.
+	err = l.Try(ctx, In(f, m.Spec().Guard, choice.Type+" enrollment"), enroll, func(*store.Tx) error { return nil })
+	return strategy, err
+}
+
 // Spend lets a proof that works only once through this once.
 func (l *Limiter) Spend(ctx context.Context, tx *store.Tx, t method.Type, once method.Once) error {
 	// The mark outlasts the proof by an hour, for nodes whose clocks disagree.
@@ -164,3 +189,13 @@ func (t codeTally) void(ctx context.Context, tx *store.Tx) error {
 }
 
 func (codeTally) wrong(context.Context) error { return nil }
+
+// UnlockKind clears a person's counts of wrong passwords of one kind.
+func (l *Limiter) UnlockKind(ctx context.Context, tx *store.Tx, identityID uuid.UUID, kind string) error {
+	var keys []string
+	for _, audience := range []Audience{Stranger, KnownBrowser, SignedIn} {
+		keys = append(keys, l.guessKey(Guess{Method: method.Password, Kind: method.Kind{Name: kind}, IdentityID: identityID, Audience: audience}))
+	}
+	_, err := tx.Counter.Delete().Where(counter.IDIn(keys...)).Exec(ctx)
+	return err
+}

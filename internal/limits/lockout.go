@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"cmp"
 	"context"
 	"hash/maphash"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
@@ -40,7 +42,7 @@ func (t *passwordTally) count(ctx context.Context, tx *store.Tx) error {
 		}
 		c.Count++
 		c.ExpiresAt = tx.Now.Add(day)
-		if c.Count >= t.limiter.settings.LockoutAttempts {
+		if c.Count >= cmp.Or(t.guess.Kind.Attempts, t.limiter.settings.LockoutAttempts) {
 			c.LockedUntil = new(tx.Now.Add(lockoutLength(t.limiter.settings.LockoutDuration, c.Lockouts)))
 			c.Lockouts++
 			c.ExpiresAt = c.LockedUntil.Add(day)
@@ -87,16 +89,17 @@ func (t *passwordTally) wrong(ctx context.Context) error {
 			return err
 		}
 		lockedUntil, strangersUntil := t.lockedUntil, t.lockedUntil
-		switch t.guess.Audience {
-		case SignedIn:
+		switch {
+		case t.guess.Kind.Short:
+		case t.guess.Audience == SignedIn:
 			if strangersUntil, err = t.countAsStranger(ctx, tx); err != nil {
 				return err
 			}
-		case KnownBrowser:
+		case t.guess.Audience == KnownBrowser:
 			strangersUntil = nil
 		}
-		if strangersUntil != nil {
-			lockedUntil = strangersUntil
+		lockedUntil = cmp.Or(strangersUntil, lockedUntil)
+		if strangersUntil != nil && t.guess.Kind.Name == method.DefaultKind {
 			if err := person.LockedOut(ctx, tx, *strangersUntil); err != nil {
 				return err
 			}
@@ -106,7 +109,7 @@ func (t *passwordTally) wrong(ctx context.Context) error {
 		}
 		return t.limiter.audit.Record(ctx, tx, person, audit.Event{
 			Type: audit.AccountLocked, Actor: audit.System,
-			Details: audit.Details{"until": lockedUntil}, Notice: mail.Message{Template: mail.LockedOut},
+			Details: audit.Details{"until": lockedUntil, "kind": t.guess.Kind.Name}, Notice: mail.Message{Template: mail.LockedOut},
 		})
 	})
 }

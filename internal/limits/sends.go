@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -22,8 +23,8 @@ func (l *Limiter) Issue(ctx context.Context, tx *store.Tx, f flows.Flow, t metho
 	if err != nil || c.Send == nil {
 		return f, err
 	}
-	for _, limit := range l.caps(ctx, f, t, c.Phone) {
-		if err := countUpTo(ctx, tx, limit.key, limit.sends, limit.window, errTooManySends); err != nil {
+	for _, limit := range l.caps(ctx, f, t, c) {
+		if err := limit.count(ctx, tx); err != nil {
 			return f, err
 		}
 	}
@@ -34,31 +35,51 @@ type sendCap struct {
 	key    string
 	sends  int
 	window time.Duration
+	// free messages are refused once the cap is reached, but do not count towards it.
+	free bool
 }
 
-// caps lists what one message counts against. phone is empty for mail.
-func (l *Limiter) caps(ctx context.Context, f flows.Flow, t method.Type, phone string) []sendCap {
+func (s sendCap) count(ctx context.Context, tx *store.Tx) error {
+	return change(ctx, tx, s.key, uuid.Nil, s.window, func(c *ent.Counter) error {
+		if c.Count >= s.sends {
+			return errTooManySends.After(c.ExpiresAt.Sub(tx.Now))
+		}
+		if !s.free {
+			c.Count++
+		}
+		return nil
+	})
+}
+
+// caps lists what one message counts against.
+func (l *Limiter) caps(ctx context.Context, f flows.Flow, t method.Type, c method.Challenge) []sendCap {
 	if l.settings.SendsPerRecipient == 0 {
 		return nil
 	}
-	network := visitor.From(ctx).Network()
+	network, audience := visitor.From(ctx).Network(), audienceOf(f)
 	caps := []sendCap{
 		// Each method counts apart, or decoys for one that the person lacks could use up the cap of their own.
-		{l.key("send", string(f.Kind), string(t), string(audienceOf(f)), string(f.NameHash)), l.settings.SendsPerRecipient, time.Hour},
-		{l.key("send", network), l.settings.SendsPerCaller, time.Hour},
+		{key: l.key("send", string(f.Kind), string(t), string(audience), string(f.NameHash)), sends: l.settings.SendsPerRecipient, window: time.Hour},
+		{key: l.key("send", network), sends: l.settings.SendsPerCaller, window: time.Hour},
 	}
-	if phone == "" {
+	if !c.Texts {
 		return caps
+	}
+	// A number that the caller typed counts apart from one that an account signs in
+	// with, or anyone could use up the owner's codes. A decoy counts as if it had a number.
+	number := l.key("sms to", c.Phone)
+	if f.Next == flows.Verify && f.Kind != flows.Enrollment && f.Kind != flows.LoginID {
+		number = l.key("sms to", cmp.Or(c.Phone, string(f.NameHash)), string(audience), f.IdentityID.String())
 	}
 	// Text messages cost money, which fraudsters collect through numbers of their own.
 	caps = append(caps,
-		sendCap{l.key("sms to", phone), l.settings.SMSPerNumber, day},
-		sendCap{l.key("sms from", network), l.settings.SMSPerCaller, time.Hour},
+		sendCap{key: number, sends: l.settings.SMSPerNumber, window: day},
+		sendCap{key: l.key("sms from", network), sends: l.settings.SMSPerCaller, window: time.Hour},
 	)
-	if audienceOf(f) == SignedIn {
-		caps = append(caps, sendCap{l.key("sms from", f.IdentityID.String()), l.settings.SMSPerCaller, time.Hour})
+	if audience == SignedIn {
+		caps = append(caps, sendCap{key: l.key("sms from", f.IdentityID.String()), sends: l.settings.SMSPerCaller, window: time.Hour})
 	}
-	return append(caps, sendCap{l.key("sms"), l.settings.SMSPerDay, day})
+	return append(caps, sendCap{key: l.key("sms"), sends: l.settings.SMSPerDay, window: day, free: c.Phone == ""})
 }
 
 func countUpTo(ctx context.Context, tx *store.Tx, key string, limit int, window time.Duration, refusal *fault.Error) error {

@@ -23,11 +23,14 @@ type Type string
 
 // The methods that rules outside their own packages speak of.
 const (
-	Password Type = "password"
-	EmailOTP Type = "email-otp"
+	Password          Type = "password"
+	EmailOTP          Type = "email-otp"
+	Device            Type = "device"
+	SecurityQuestions Type = "security-questions"
 )
 
-// Channel is what a proof shows control of. Two proofs over one channel are one factor.
+// Channel is what a proof shows control of. Two proofs over one channel are one factor,
+// and one over no channel is none.
 type Channel string
 
 // Mailbox is the channel of everything sent to the profile's email.
@@ -60,16 +63,23 @@ type Spec struct {
 	// AMR is the method's value from RFC 8176, if one fits.
 	AMR     string
 	Channel Channel
-	// Steps are those that a strategy may serve. The first is the default.
+	// Steps are those that a strategy may serve. The first is the default. A method
+	// with none is asked in recovery, beside the steps.
 	Steps []int
 	Guard Guard
 	// Unnamed is for a proof that itself says whose it is, so that no identifier is typed.
 	Unnamed bool
+	// Whole is for a proof that passes both steps when it is the first, as a passkey does.
+	Whole bool
+	// Backup is for a method that can pass step 2 but never makes it required.
+	Backup bool
+	// Several lets a person have more than one strategy of it for a step.
+	Several bool
 	// StandIn is used in re-authentication, by a method that cannot be tied to a session.
 	StandIn Type
-	// Proof, Preparation and Enrollment are zero values of the bodies that
-	// Verify, Prepare and Enroll decode, for the API reference. Nil is no fields.
-	Proof, Preparation, Enrollment any
+	// These are zero values of the bodies that Verify, Prepare, Invite and Enroll
+	// decode, for the API reference. Nil is no fields.
+	Proof, Preparation, Invitation, Enrollment any
 }
 
 // Method checks proofs.
@@ -85,9 +95,10 @@ type Preparer interface {
 	Prepare(context.Context, Preparation) (Challenge, error)
 }
 
-// Enroller is a method that a person can choose.
-type Enroller interface {
-	Enroll(context.Context, Enrollment) (Strategy, error)
+// Finder is an Unnamed method whose proof points at one of our own people.
+type Finder interface {
+	// Owner is not yet proved: Verify is then given that person's strategies.
+	Owner(proof json.RawMessage) (uuid.UUID, error)
 }
 
 // Link is a method whose proof finds its own flow, in whichever browser opens it.
@@ -124,7 +135,9 @@ type Preparation struct {
 	Purpose    Purpose
 	Person     Person
 	Strategies []*ent.AuthStrategy
-	Now        time.Time
+	// Order is the step that is to be passed or enrolled for. It is zero where an enrollment has not said yet.
+	Order int
+	Now   time.Time
 }
 
 // Challenge is something to be answered.
@@ -140,7 +153,8 @@ type Challenge struct {
 	Public map[string]any
 	// Send queues the message that carries Secret.
 	Send func(context.Context, *store.Tx) error
-	// Phone is the number that Send texts, which has caps of its own.
+	// Texts says that Send is a text message, which has caps of its own. Phone is empty for a decoy.
+	Texts bool
 	Phone string
 }
 
@@ -148,6 +162,8 @@ type Challenge struct {
 type Challenges interface {
 	// Find returns the State of the challenge whose Secret is answer.
 	Find(answer secret.Plain) (state []byte, ok bool)
+	// States returns the State of each, for a proof that does not repeat the Secret.
+	States() [][]byte
 }
 
 // Attempt is a proof, and what it may be checked against.
@@ -156,10 +172,13 @@ type Attempt struct {
 	Person     Person
 	Strategies []*ent.AuthStrategy
 	Challenges Challenges
-	Now        time.Time
+	Devices    Devices
+	// SignedIn says that a session vouches for the caller, as a device otherwise must.
+	SignedIn bool
+	Now      time.Time
 }
 
-// Result is a proof that held, for a Strategy or for a Subject.
+// Result is a proof that held, for a Strategy, a Device or a Subject.
 type Result struct {
 	Strategy *ent.AuthStrategy
 	Subject  *Subject
@@ -167,19 +186,14 @@ type Result struct {
 	Once *Once
 	// State, unless empty, replaces the strategy's.
 	State string
-}
-
-// Enrollment asks for a new strategy.
-type Enrollment struct {
-	Body   json.RawMessage
-	Person Person
-}
-
-// Strategy is what to store for an enrollment. The registry sets Type and Order.
-type Strategy struct {
-	Type        Type
-	Order       int
-	Kind, State string
+	// Spends says that State records this use, so that only one proof checked against the old one may count.
+	Spends bool
+	// Device is the mobile device that was proved, if any.
+	Device uuid.UUID
+	// Passes, unless empty, are recorded in place of the method's one.
+	Passes Passes
+	// MustSet is a kind of password that the person must set before they get a session.
+	MustSet string
 }
 
 // Decode reads a method's body.

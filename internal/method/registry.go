@@ -2,7 +2,6 @@ package method
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -12,7 +11,9 @@ import (
 // Registry is the methods that a deployment offers, in the order to show them.
 type Registry struct {
 	methods []Method
-	off     []Type
+	off     []Spec
+	// TwoSteps requires a second step of everyone.
+	TwoSteps bool
 }
 
 // Off stands in the list for a method that is turned off or not set up.
@@ -28,17 +29,40 @@ func (o Off) refusal() error {
 	return fault.New(fault.FeatureDisabled, string(o)+" is turned off on this service.")
 }
 
-// NewRegistry offers methods.
-func NewRegistry(methods ...Method) *Registry {
+// NewRegistry offers methods, but for those of the types in off.
+func NewRegistry(methods []Method, off []Type) (*Registry, error) {
 	r := &Registry{}
 	for _, m := range methods {
-		if off, ok := m.(Off); ok {
-			r.off = append(r.off, Type(off))
+		if _, unset := m.(Off); unset || slices.Contains(off, m.Spec().Type) {
+			r.off = append(r.off, m.Spec())
 		} else {
 			r.methods = append(r.methods, m)
 		}
 	}
-	return r
+	for _, t := range off {
+		if !r.isOff(t) {
+			return nil, fmt.Errorf("there is no method %s", t)
+		}
+	}
+	for _, m := range r.methods {
+		if spec := m.Spec(); r.isOff(spec.StandIn) {
+			return nil, fmt.Errorf("%s needs %s for re-authentication, so turn off both or neither", spec.Type, spec.StandIn)
+		}
+	}
+	return r, nil
+}
+
+func (r *Registry) isOff(t Type) bool {
+	return slices.ContainsFunc(r.off, func(spec Spec) bool { return spec.Type == t })
+}
+
+// Spec describes a method. For one that is not on offer it has no channel.
+func (r *Registry) Spec(t Type) Spec {
+	if m, err := r.Get(t); err == nil {
+		return m.Spec()
+	}
+	backup := slices.ContainsFunc(r.off, func(spec Spec) bool { return spec.Type == t && spec.Backup })
+	return Spec{Type: t, Backup: backup}
 }
 
 // All returns every method on offer.
@@ -51,7 +75,7 @@ func (r *Registry) Get(t Type) (Method, error) {
 			return m, nil
 		}
 	}
-	if slices.Contains(r.off, t) {
+	if r.isOff(t) {
 		return nil, Off(t).refusal()
 	}
 	return nil, fault.Invalid("method", "This service offers no such method.")
@@ -79,60 +103,4 @@ func (r *Registry) Prepare(ctx context.Context, t Type, preparation Preparation)
 		return Challenge{}, fault.Invalid("method", "%s has nothing to prepare.", t)
 	}
 	return preparer.Prepare(ctx, preparation)
-}
-
-// Choice is a method that a person wants, with what its Enroll needs.
-type Choice struct {
-	Type Type
-	// Order is the step to serve; zero is the method's default.
-	Order int
-	Body  json.RawMessage
-}
-
-// Enroll checks one choice and returns the strategy to store. It may hash and
-// call out, so it runs outside any transaction.
-func (r *Registry) Enroll(ctx context.Context, person Person, choice Choice) (Strategy, error) {
-	m, err := r.Get(choice.Type)
-	if err != nil {
-		return Strategy{}, fault.At(err, "type")
-	}
-	enroller, ok := m.(Enroller)
-	if !ok {
-		return Strategy{}, fault.Invalid("type", "%s cannot be chosen here.", choice.Type)
-	}
-	if choice.Order == 0 {
-		choice.Order = m.Spec().Steps[0]
-	}
-	if err := r.CheckOrder(choice.Type, choice.Order); err != nil {
-		return Strategy{}, err
-	}
-	strategy, err := enroller.Enroll(ctx, Enrollment{Body: choice.Body, Person: person})
-	strategy.Type, strategy.Order = choice.Type, choice.Order
-	return strategy, err
-}
-
-// EnrollAll is Enroll for the list `methods` of a sign-up or a recovery.
-func (r *Registry) EnrollAll(ctx context.Context, person Person, choices []Choice) ([]Strategy, error) {
-	if len(choices) == 0 {
-		return nil, fault.Invalid("methods", "Choose at least one way to sign in.")
-	}
-	strategies := make([]Strategy, 0, len(choices))
-	for i, choice := range choices {
-		strategy, err := r.Enroll(ctx, person, choice)
-		if refusal := fault.As(err); refusal != nil && refusal.Field != "" {
-			return nil, refusal.At(fmt.Sprintf("methods[%d].%s", i, refusal.Field))
-		}
-		if err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(strategies, strategy.sameSlot) {
-			return nil, fault.Invalid("methods", "%s is listed twice for one step.", choice.Type)
-		}
-		strategies = append(strategies, strategy)
-	}
-	return strategies, nil
-}
-
-func (s Strategy) sameSlot(other Strategy) bool {
-	return s.Type == other.Type && s.Order == other.Order && s.Kind == other.Kind
 }

@@ -18,10 +18,14 @@ type Pass struct {
 	Type    Type    `json:"type"`
 	AMR     string  `json:"amr"`
 	Channel Channel `json:"channel"`
+	// Whole says that it passed both steps.
+	Whole bool `json:"whole,omitempty"`
 }
 
-// Pass is the record of one proof by this method.
-func (s Spec) Pass() Pass { return Pass{Type: s.Type, AMR: s.AMR, Channel: s.Channel} }
+// Pass is the record of one proof by this method, for a step.
+func (s Spec) Pass(step int) Pass {
+	return Pass{Type: s.Type, AMR: s.AMR, Channel: s.Channel, Whole: s.Whole && step == 1}
+}
 
 // MailedCode is the proof that begins a sign-up or a recovery.
 var MailedCode = Pass{Type: EmailOTP, AMR: "otp", Channel: Mailbox}
@@ -34,9 +38,19 @@ func (p Passes) Over(channel Channel) bool {
 	return slices.ContainsFunc(p, func(pass Pass) bool { return pass.Channel == channel })
 }
 
-// MultiFactor reports whether the proofs came over more than one channel.
+// Has reports whether a method was passed.
+func (p Passes) Has(t Type) bool {
+	return slices.ContainsFunc(p, func(pass Pass) bool { return pass.Type == t })
+}
+
+// Whole reports whether one proof passed both steps.
+func (p Passes) Whole() bool {
+	return slices.ContainsFunc(p, func(pass Pass) bool { return pass.Whole })
+}
+
+// MultiFactor reports whether more than one factor was proved.
 func (p Passes) MultiFactor() bool {
-	return slices.ContainsFunc(p, func(pass Pass) bool { return pass.Channel != p[0].Channel })
+	return p.Whole() || slices.ContainsFunc(p, func(pass Pass) bool { return pass.Channel != p[0].Channel && pass.Channel != "" })
 }
 
 // Types lists the methods passed.
@@ -79,37 +93,54 @@ func (r *Registry) CheckOrder(t Type, order int) error {
 	return nil
 }
 
-// Channels returns the channel of each strategy that serves a step. One whose
-// method is no longer offered has the empty channel.
-func (r *Registry) Channels(strategies []*ent.AuthStrategy, step int) []Channel {
+// SecondChannels returns the channel of each strategy that makes step 2
+// required. One whose method is no longer offered still does, with the empty channel.
+func (r *Registry) SecondChannels(strategies []*ent.AuthStrategy) []Channel {
 	var channels []Channel
 	for _, strategy := range strategies {
-		if strategy.Order != step {
-			continue
+		if spec := r.Spec(Type(strategy.Type)); strategy.Order == 2 && !spec.Backup {
+			channels = append(channels, spec.Channel)
 		}
-		var channel Channel
-		if m, err := r.Get(Type(strategy.Type)); err == nil {
-			channel = m.Spec().Channel
-		}
-		channels = append(channels, channel)
 	}
 	return channels
 }
 
+// firstSteps describes the strategies with which a sign-in can begin unaided.
+func (r *Registry) firstSteps(strategies []*ent.AuthStrategy) []Spec {
+	var specs []Spec
+	for _, strategy := range strategies {
+		m, err := r.Get(Type(strategy.Type))
+		if strategy.Order != 1 || err != nil {
+			continue
+		}
+		if kinded, ok := m.(Kinded); ok {
+			if kind, err := kinded.Kind(strategy.Kind); err != nil || kind.Short {
+				continue
+			}
+		}
+		specs = append(specs, m.Spec())
+	}
+	return specs
+}
+
 // CheckPassable refuses a set of strategies that no sign-in could pass.
 func (r *Registry) CheckPassable(strategies []*ent.AuthStrategy) error {
-	first := slices.DeleteFunc(r.Channels(strategies, 1), func(c Channel) bool { return c == "" })
+	first, second := r.firstSteps(strategies), r.SecondChannels(strategies)
 	if len(first) == 0 {
 		return ErrNoFirstStep
 	}
-	second := r.Channels(strategies, 2)
-	if len(second) == 0 {
-		return nil
-	}
 	for _, a := range first {
-		if slices.ContainsFunc(second, func(b Channel) bool { return b != "" && b != a }) {
+		if len(second) == 0 || a.Whole || slices.ContainsFunc(second, func(b Channel) bool { return b != "" && b != a.Channel }) {
 			return nil
 		}
 	}
 	return ErrOneChannel
+}
+
+// CheckTwoSteps refuses a set of strategies with a way in of one step, where two are required.
+func (r *Registry) CheckTwoSteps(strategies []*ent.AuthStrategy) error {
+	if r.TwoSteps && len(r.SecondChannels(strategies)) == 0 && slices.ContainsFunc(r.firstSteps(strategies), func(s Spec) bool { return !s.Whole }) {
+		return fault.New(fault.LastMethod, "This service requires a second step. Add another before you give up this one.")
+	}
+	return nil
 }

@@ -4,8 +4,6 @@ package recovery
 
 import (
 	"context"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
@@ -149,48 +147,37 @@ func (s *Service) Reset(ctx context.Context, token secret.Plain, choices []metho
 	if err != nil {
 		return signin.Outcome{}, err
 	}
-	strategies, err := s.Methods.EnrollAll(ctx, person.ForMethods(), choices)
+	// Its proofs are not added to the flow's: a key made just now says nothing of who made it.
+	chosen, err := s.Choose(ctx, f, person, choices)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
-	if i := slices.IndexFunc(strategies, func(s method.Strategy) bool { return s.Order != 1 }); i >= 0 {
-		return signin.Outcome{}, fault.Invalid(fmt.Sprintf("methods[%d].order", i), "Recovery sets methods for step 1 only.")
-	}
-	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) { return s.reset(ctx, tx, f, strategies) })
+	return s.Settle(ctx, f, func(tx *store.Tx, person *identities.Person) (flows.Flow, error) {
+		return s.reset(ctx, tx, f, person, chosen.Strategies)
+	})
 }
 
-func (s *Service) reset(ctx context.Context, tx *store.Tx, f flows.Flow, strategies []method.Strategy) (signin.Outcome, error) {
-	person, err := identities.Lock(ctx, tx, f.IdentityID)
-	if err != nil {
-		return signin.Outcome{}, err
-	}
-	// A second step may have been added while the flow waited.
-	if s.OwesSecondStep(f, person) {
-		return signin.Outcome{}, flows.ErrExpired
+func (s *Service) reset(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person, strategies []method.Strategy) (_ flows.Flow, err error) {
+	if err := evictIntruders(ctx, tx, f, person); err != nil {
+		return f, err
 	}
 	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
-		return signin.Outcome{}, err
+		return f, err
 	}
 	if f.IdentifierID == nil {
 		if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, person.Profile.Email); err != nil {
-			return signin.Outcome{}, err
+			return f, err
 		}
 	}
 	if err := person.CheckPassable(s.Methods); err != nil {
-		return signin.Outcome{}, fault.Invalid("methods", "%s", err)
-	}
-	if err := evictIntruders(ctx, tx, f, person); err != nil {
-		return signin.Outcome{}, err
+		return f, fault.Invalid("methods", "%s", err)
 	}
 	ways := person.WaysIn(s.Methods)
-	err = s.Audit.Record(ctx, tx, person, audit.Event{
+	f.WasReset = true
+	return f, s.Audit.Record(ctx, tx, person, audit.Event{
 		Type: audit.AccountRecovered, Details: audit.Details{"methods": ways},
 		Notice: mail.Message{Template: mail.AccountRecovered, Methods: ways},
 	})
-	if err != nil {
-		return signin.Outcome{}, err
-	}
-	return s.Advance(ctx, tx, f, person)
 }
 
 // evictIntruders undoes whatever hold someone else may have had on the account.
@@ -205,6 +192,9 @@ func evictIntruders(ctx context.Context, tx *store.Tx, f flows.Flow, person *ide
 		return err
 	}
 	if err := person.DropPending(ctx, tx); err != nil {
+		return err
+	}
+	if err := person.DropMobileAccess(ctx, tx); err != nil {
 		return err
 	}
 	return person.Recovered(ctx, tx)

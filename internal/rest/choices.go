@@ -19,6 +19,7 @@ type choice struct {
 type choiceFields struct {
 	Type  method.Type `json:"type"`
 	Order int         `json:"order,omitempty" minimum:"1" maximum:"2" doc:"The step that it serves."`
+	Name  *string     `json:"name,omitempty" doc:"What the person calls it."`
 }
 
 // UnmarshalJSON keeps the whole entry, since the rest of it is the method's own.
@@ -38,7 +39,7 @@ func (choices) Schema(huma.Registry) *huma.Schema {
 func (c choices) list() []method.Choice {
 	list := make([]method.Choice, len(c))
 	for i, entry := range c {
-		list[i] = method.Choice{Type: entry.Type, Order: entry.Order, Body: entry.raw}
+		list[i] = method.Choice{Type: entry.Type, Order: entry.Order, Name: entry.Name, Body: entry.raw}
 	}
 	return list
 }
@@ -47,7 +48,7 @@ func (c choices) list() []method.Choice {
 func (a *API) choiceSchemas() map[string]*huma.Schema {
 	schemas := map[string]*huma.Schema{}
 	for _, m := range a.SignIn.Methods.All() {
-		if _, ok := m.(method.Enroller); !ok {
+		if _, ok := m.(method.Enroller); !ok || m.Spec().Backup {
 			continue
 		}
 		name := string(m.Spec().Type)

@@ -3,6 +3,7 @@ package rest
 import (
 	"cmp"
 	"encoding/json"
+	"maps"
 	"net/http"
 	"slices"
 	"time"
@@ -54,16 +55,21 @@ func (c *methodCall) UnmarshalJSON(raw []byte) error {
 	return json.Unmarshal(raw, &c.fields)
 }
 
-// methodRoutes adds prepare and verify under prefix for one method, each
-// described by that method's own body.
-func (a *API) methodRoutes(prefix string, m method.Method, kinds ...flows.Kind) {
-	spec := m.Spec()
-	step(a, route{
-		path: prefix + "/prepare/" + string(spec.Type), summary: "Prepare for " + spec.Summary, body: a.object(InFlow{}, spec.Preparation),
-	}, func(r *http.Request, in methodCall) (signin.Outcome, error) {
-		return a.SignIn.Prepare(r.Context(), in.fields.Flow, spec.Type, in.raw, kinds...)
-	})
+// prepareRoute adds prepare under prefix for one method. It serves proofs and
+// enrollments alike, so the method itself demands what only an enrollment needs.
+func (a *API) prepareRoute(prefix string, spec method.Spec) {
+	body := a.object(InFlow{}, spec.Preparation)
+	maps.Copy(body.Properties, a.object(spec.Invitation).Properties)
+	body.PrecomputeMessages()
+	step(a, route{path: prefix + "/prepare/" + string(spec.Type), summary: "Prepare for " + spec.Summary, body: body},
+		func(r *http.Request, in methodCall) (signin.Outcome, error) {
+			return a.SignIn.Prepare(r.Context(), in.fields.Flow, spec.Type, in.raw)
+		})
+}
 
+// verifyRoute adds verify under prefix for one method, described by that method's own body.
+func (a *API) verifyRoute(prefix string, m method.Method) {
+	spec := m.Spec()
 	verify := route{path: prefix + "/verify/" + string(spec.Type), summary: "Prove with " + spec.Summary}
 	if link, ok := m.(method.Link); ok {
 		verify.body = a.object(Handover{}, spec.Proof)
@@ -74,7 +80,7 @@ func (a *API) methodRoutes(prefix string, m method.Method, kinds ...flows.Kind) 
 	}
 	verify.body = a.object(InFlow{}, spec.Proof)
 	step(a, verify, func(r *http.Request, in methodCall) (signin.Outcome, error) {
-		return a.SignIn.Verify(r.Context(), in.fields.Flow, spec.Type, in.raw, kinds...)
+		return a.SignIn.Verify(r.Context(), in.fields.Flow, spec.Type, in.raw)
 	})
 }
 
@@ -82,7 +88,7 @@ type pending struct {
 	Status    string         `json:"status" enum:"pending"`
 	Flow      secret.Plain   `json:"flow" doc:"Send it with the next call."`
 	ExpiresAt time.Time      `json:"expiresAt"`
-	Next      flows.Next     `json:"next" doc:"The call to make, such as verify, create or reset. Tolerate new values."`
+	Next      flows.Next     `json:"next" doc:"The call to make, one of verify, email, create, reset, enroll and set-password. Tolerate new values."`
 	Methods   []method.Type  `json:"methods" nullable:"false" doc:"The methods that it can be made with."`
 	Challenge map[string]any `json:"challenge,omitempty" doc:"What the prepared method needs to make its proof."`
 }

@@ -4,7 +4,6 @@ import (
 	"net/http"
 
 	"github.com/selfsame-id/selfsame/internal/fault"
-	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/signin"
@@ -70,8 +69,10 @@ func (a *API) recoveryRoutes() {
 		return nil
 	})
 	for _, m := range a.SignIn.Methods.All() {
-		if spec := m.Spec(); spec.Serves(2) && spec.Channel != method.Mailbox {
-			a.methodRoutes("/api/recovery", m, flows.Recovery)
+		spec := m.Spec()
+		if (spec.Serves(2) || len(spec.Steps) == 0) && spec.Channel != method.Mailbox {
+			a.prepareRoute("/api/recovery", spec)
+			a.verifyRoute("/api/recovery", m)
 		}
 	}
 }

@@ -5,8 +5,8 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/fault"
 
-	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/signin"
 )
 
@@ -20,6 +20,11 @@ type signInIdentify struct {
 type reauthenticate struct {
 	Method method.Type `json:"method,omitempty" doc:"Also prepares this method."`
 	Handover
+}
+
+type setPassword struct {
+	InFlow
+	Password secret.Plain `json:"password"`
 }
 
 func (a *API) signInRoutes() {
@@ -41,8 +46,20 @@ func (a *API) signInRoutes() {
 			}
 			return a.SignIn.Reauthenticate(r.Context(), caller, in.Method, options)
 		})
+	step(a, route{path: "/api/signin/enroll", summary: "Add the second step that this service requires", body: a.withChoices(choiceCall{})},
+		func(r *http.Request, in choiceCall) (signin.Outcome, error) {
+			return a.SignIn.Enroll(r.Context(), in.Flow, in.Methods.list())
+		})
+	step(a, route{path: "/api/signin/set-password", summary: "Replace an expired password, or a PIN after the PUK"},
+		func(r *http.Request, in setPassword) (signin.Outcome, error) {
+			return a.SignIn.SetPassword(r.Context(), in.Flow, in.Password)
+		})
 	for _, m := range a.SignIn.Methods.All() {
-		a.methodRoutes("/api/signin", m, flows.SignIn, flows.Reauthentication)
+		if len(m.Spec().Steps) == 0 {
+			continue
+		}
+		a.prepareRoute("/api/signin", m.Spec())
+		a.verifyRoute("/api/signin", m)
 		if redirector, ok := m.(method.Redirector); ok {
 			a.callbackRoute(redirector)
 		}

@@ -74,6 +74,11 @@ func (a *API) signUpRoutes() {
 		func(r *http.Request, in codeCall) (signin.Outcome, error) {
 			return a.SignUp.Verify(r.Context(), in.Flow, in.Code)
 		})
+	for _, m := range a.SignIn.Methods.All() {
+		if _, ok := m.(method.Inviter); ok {
+			a.prepareRoute("/api/signup", m.Spec())
+		}
+	}
 	step(a, route{path: "/api/signup/create", summary: "Create the account and sign in", body: a.withChoices(signUpCreate{})},
 		func(r *http.Request, in signUpCreate) (signin.Outcome, error) {
 			return a.SignUp.Create(r.Context(), in.Flow, in.Profile.change(), in.Methods.list())

@@ -6,6 +6,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/internal/clients"
+	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
@@ -17,11 +18,14 @@ import (
 var errDeadEnd = fault.New(fault.Forbidden, "This account has a second step that cannot follow this first one. Sign in another way.")
 
 // Advance is where every way in ends. Given a flow that has passed a proof, and
-// its person under lock, it applies their status and their steps, and then
-// either asks for what is still owed or makes the session.
+// its person under lock, it applies their status, their IP devices and their
+// steps, and then either asks for what is still owed or makes the session.
 func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (Outcome, error) {
 	if !identities.Status(person.Identity, tx.Now).Usable() {
 		return Outcome{}, identities.ErrDisabled
+	}
+	if err := devices.ActiveNetworks(person.Devices).Admit(ctx); err != nil {
+		return Outcome{}, err
 	}
 	if f.Passed.Over(method.Mailbox) {
 		if err := person.ProvedMailbox(ctx, tx); err != nil {
@@ -29,14 +33,18 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 		}
 	}
 	switch {
-	case s.OwesSecondStep(f, person):
+	case s.OwesProof(f, person):
 		methods := s.offer(f, person)
 		if len(methods) == 0 {
 			return Outcome{}, errDeadEnd
 		}
 		return wait(ctx, tx, f, flows.Verify, methods)
-	case f.Kind == flows.Recovery && f.Next != flows.Reset:
-		return wait(ctx, tx, f, flows.Reset, s.Choosable(1))
+	case f.Kind == flows.Recovery && !f.WasReset:
+		return s.WaitForChoice(ctx, tx, f, flows.Reset)
+	case s.lacksSecondStep(f, person):
+		return s.WaitForChoice(ctx, tx, f, flows.Enroll)
+	case f.MustSet != "":
+		return wait(ctx, tx, f, flows.SetPassword, []method.Type{method.Password})
 	}
 	if err := f.Spend(ctx, tx); err != nil {
 		return Outcome{}, err
@@ -53,16 +61,27 @@ func wait(ctx context.Context, tx *store.Tx, f flows.Flow, next flows.Next, meth
 	return Waiting(f, methods...), err
 }
 
-// OwesSecondStep reports whether the person has a step that the flow has not passed.
-func (s *Service) OwesSecondStep(f flows.Flow, person *identities.Person) bool {
-	second := s.Methods.Channels(person.Strategies, 2)
+// OwesProof reports whether the person has something to prove that the flow has not passed.
+func (s *Service) OwesProof(f flows.Flow, person *identities.Person) bool {
+	return s.owesSecondStep(f, person) || s.owesAnswers(f, person)
+}
+
+func (s *Service) owesSecondStep(f flows.Flow, person *identities.Person) bool {
+	second := s.Methods.SecondChannels(person.Strategies)
 	if len(second) == 0 || f.Passed.MultiFactor() {
 		return false
 	}
-	// Sign-up and recovery begin with a mailed code, which suffices where the
-	// second step is that same mailbox.
-	beganByMail := f.Kind == flows.SignUp || f.Kind == flows.Recovery
-	return !beganByMail || slices.ContainsFunc(second, func(c method.Channel) bool { return c != method.Mailbox })
+	return !f.BeganByMail() || slices.ContainsFunc(second, func(c method.Channel) bool { return c != method.Mailbox })
+}
+
+func (s *Service) owesAnswers(f flows.Flow, person *identities.Person) bool {
+	_, off := s.Methods.Get(method.SecurityQuestions)
+	return off == nil && f.Kind == flows.Recovery && !f.Passed.Has(method.SecurityQuestions) && len(person.StrategiesOf(method.SecurityQuestions)) > 0
+}
+
+// lacksSecondStep reports whether two steps are required of someone who has one.
+func (s *Service) lacksSecondStep(f flows.Flow, person *identities.Person) bool {
+	return s.Methods.TwoSteps && !f.Passed.Whole() && len(s.Methods.SecondChannels(person.Strategies)) == 0
 }
 
 func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (*ent.Session, error) {

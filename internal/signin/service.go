@@ -60,14 +60,6 @@ func Waiting(f flows.Flow, methods ...method.Type) Outcome {
 	return Outcome{Pending: &Pending{Flow: f.Token, ExpiresAt: f.ExpiresAt, Next: f.Next, Methods: methods}}
 }
 
-// Choosable lists the methods that a person can enroll for one of steps.
-func (s *Service) Choosable(steps ...int) []method.Type {
-	return s.Methods.Types(func(m method.Method) bool {
-		_, ok := m.(method.Enroller)
-		return ok && m.Spec().Serves(steps...)
-	})
-}
-
 // CheckOptions refuses options that a flow could not honour at its end.
 func (s *Service) CheckOptions(ctx context.Context, options flows.Options) error {
 	if options.ReturnTo != "" && !s.Allowed.ReturnTo(options.ReturnTo) {

@@ -13,6 +13,9 @@ import (
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
+// waysIn are the kinds of flow that end in a session.
+var waysIn = []flows.Kind{flows.SignUp, flows.SignIn, flows.Reauthentication, flows.Recovery}
+
 // Identification begins a sign-in or a recovery.
 type Identification struct {
 	Identifier, Realm string
@@ -105,15 +108,22 @@ func (s *Service) start(ctx context.Context, f flows.Flow, person *identities.Pe
 	})
 }
 
-// Prepare sends the code or link of a method, for a flow of one of kinds.
-func (s *Service) Prepare(ctx context.Context, token secret.Plain, t method.Type, body json.RawMessage, kinds ...flows.Kind) (Outcome, error) {
-	f, err := flows.Open(ctx, s.Store, token, flows.Verify, kinds...)
+// Prepare gives the challenge of a method, or sends its code or link: for a
+// proof, or for an enrollment, whichever the flow waits for.
+func (s *Service) Prepare(ctx context.Context, token secret.Plain, t method.Type, body json.RawMessage) (Outcome, error) {
+	f, err := flows.Find(ctx, s.Store, token, waysIn...)
 	if err != nil {
 		return Outcome{}, err
 	}
 	person, err := identities.Load(ctx, s.Store.Read, f.IdentityID)
 	if err != nil {
 		return Outcome{}, err
+	}
+	switch {
+	case f.Next == flows.Create || f.Next == flows.Reset || f.Next == flows.Enroll:
+		return s.invite(ctx, f, person, t, body)
+	case f.Next != flows.Verify:
+		return Outcome{}, f.OutOfTurn()
 	}
 	challenge, err := s.challenge(ctx, f, person, t, body)
 	if err != nil {
@@ -135,7 +145,7 @@ func (s *Service) challenge(ctx context.Context, f flows.Flow, person *identitie
 	if !ok || (body == nil && m.Spec().Preparation != nil) {
 		return nil, nil
 	}
-	preparation := method.Preparation{Body: body, Now: s.Store.Now(), Strategies: s.usable(f, person, m)}
+	preparation := method.Preparation{Body: body, Order: f.Step(), Now: s.Store.Now(), Strategies: s.usable(f, person, m)}
 	// Someone who does not use the method is treated as nobody: the work is done, and nothing is sent.
 	if len(preparation.Strategies) > 0 {
 		preparation.Person = person.ForMethods()

@@ -113,7 +113,7 @@ func (s *Service) Register(ctx context.Context, tx *store.Tx, f flows.Flow) (Out
 	if err := f.Hold(ctx, tx); err != nil {
 		return Outcome{}, err
 	}
-	person, err := identities.Create(ctx, tx, f.Email, identities.ProfileOf(*f.Subject))
+	person, err := identities.Create(ctx, tx, f.ID, f.Email, identities.ProfileOf(*f.Subject))
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -125,7 +125,7 @@ func (s *Service) Register(ctx context.Context, tx *store.Tx, f flows.Flow) (Out
 		return Outcome{}, err
 	}
 	f.Subject, f.IdentifierID = nil, &linked.ID
-	return s.Advance(ctx, tx, f, person)
+	return s.Advance(ctx, tx, f.For(person.ID), person)
 }
 
 // autoLink waits for the end of the flow, since a sign-in that still owes a step may add nothing.

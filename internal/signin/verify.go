@@ -13,9 +13,9 @@ import (
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
-// Verify checks a proof for a flow of one of kinds.
-func (s *Service) Verify(ctx context.Context, token secret.Plain, t method.Type, proof json.RawMessage, kinds ...flows.Kind) (Outcome, error) {
-	f, err := flows.Open(ctx, s.Store, token, flows.Verify, kinds...)
+// Verify checks a proof.
+func (s *Service) Verify(ctx context.Context, token secret.Plain, t method.Type, proof json.RawMessage) (Outcome, error) {
+	f, err := flows.Open(ctx, s.Store, token, flows.Verify, flows.SignIn, flows.Reauthentication, flows.Recovery)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -48,6 +48,10 @@ func (s *Service) OpenLink(ctx context.Context, t method.Type, token secret.Plai
 }
 
 func (s *Service) verify(ctx context.Context, f flows.Flow, t method.Type, proof json.RawMessage) (Outcome, error) {
+	f, err := s.forOwner(f, t, proof)
+	if err != nil {
+		return Outcome{}, err
+	}
 	person, err := identities.Load(ctx, s.Store.Read, f.IdentityID)
 	if err != nil {
 		return Outcome{}, err
@@ -56,15 +60,23 @@ func (s *Service) verify(ctx context.Context, f flows.Flow, t method.Type, proof
 	if err != nil {
 		return Outcome{}, err
 	}
-	attempt := method.Attempt{Proof: proof, Person: person.ForMethods(), Strategies: s.usable(f, person, m), Now: s.Store.Now()}
+	attempt := method.Attempt{
+		Proof: proof, Person: person.ForMethods(), Strategies: s.usable(f, person, m), Devices: s.mobiles(person), Now: s.Store.Now(),
+	}
 	if _, prepared := m.(method.Preparer); prepared {
 		if attempt.Challenges, err = f.Challenges(ctx, s.Store, t); err != nil {
 			return Outcome{}, err
 		}
 	}
+	guess := limits.In(f, m.Spec().Guard, t)
+	if kinded, ok := m.(method.Kinded); ok {
+		if guess.Kind, err = kinded.Screen(attempt); err != nil {
+			return Outcome{}, err
+		}
+	}
 	var result method.Result
 	var outcome Outcome
-	err = s.Limits.Try(ctx, limits.In(f, m.Spec().Guard, t), func() (err error) {
+	err = s.Limits.Try(ctx, guess, func() (err error) {
 		result, err = m.Verify(ctx, attempt)
 		return err
 	}, func(tx *store.Tx) (err error) {
@@ -72,6 +84,20 @@ func (s *Service) verify(ctx context.Context, f flows.Flow, t method.Type, proof
 		return err
 	})
 	return outcome, err
+}
+
+// forOwner turns a sign-in to the person at whom its first proof points, if it points at anyone.
+func (s *Service) forOwner(f flows.Flow, t method.Type, proof json.RawMessage) (flows.Flow, error) {
+	m, err := s.Methods.Get(t)
+	finder, ok := m.(method.Finder)
+	if !ok || f.Kind != flows.SignIn || f.Step() > 1 {
+		return f, err
+	}
+	owner, err := finder.Owner(proof)
+	if owner != f.IdentityID {
+		f.IdentifierID = nil
+	}
+	return f.For(owner), err
 }
 
 // accept records a proof that held. The person is read again under their lock,
@@ -82,15 +108,20 @@ func (s *Service) accept(ctx context.Context, tx *store.Tx, f flows.Flow, spec m
 			return Outcome{}, err
 		}
 	}
+	if len(result.Passes) == 0 {
+		result.Passes = method.Passes{spec.Pass(f.Step())}
+	}
+	f = f.With(result.Passes...)
+	f.MustSet = cmp.Or(f.MustSet, result.MustSet)
 	if result.Subject != nil {
-		return s.acceptSubject(ctx, tx, f.With(spec.Pass()), *result.Subject)
+		return s.acceptSubject(ctx, tx, f, *result.Subject)
 	}
 	person, err := identities.Lock(ctx, tx, f.IdentityID)
 	if err != nil {
 		return Outcome{}, err
 	}
-	if err := person.UseStrategy(ctx, tx, result); err != nil {
+	if err := person.Use(ctx, tx, result); err != nil {
 		return Outcome{}, err
 	}
-	return s.Advance(ctx, tx, f.With(spec.Pass()), person)
+	return s.Advance(ctx, tx, f, person)
 }

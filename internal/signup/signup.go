@@ -5,6 +5,7 @@ package signup
 import (
 	"context"
 
+	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
@@ -100,8 +101,7 @@ func (s *Service) Verify(ctx context.Context, token, code secret.Plain) (signin.
 			outcome, err = s.Register(ctx, tx, f)
 			return err
 		}
-		verified, err := f.With(method.MailedCode).Move(ctx, tx, flows.Create)
-		outcome = signin.Waiting(verified, s.Choosable(1, 2)...)
+		outcome, err = s.WaitForChoice(ctx, tx, f.With(method.MailedCode), flows.Create)
 		return err
 	})
 	return outcome, err
@@ -113,16 +113,16 @@ func (s *Service) Create(ctx context.Context, token secret.Plain, profile identi
 	if err != nil {
 		return signin.Outcome{}, err
 	}
-	newcomer := method.Person{Email: f.Email}
+	newcomer := &identities.Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}}
 	if profile.FullName.Value != nil {
-		newcomer.Name = *profile.FullName.Value
+		newcomer.Profile.FullName = *profile.FullName.Value
 	}
-	strategies, err := s.Methods.EnrollAll(ctx, newcomer, choices)
+	chosen, err := s.Choose(ctx, f, newcomer, choices)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
 	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
-		return s.create(ctx, tx, f, profile, strategies)
+		return s.create(ctx, tx, f.With(chosen.Proved...), profile, chosen.Strategies)
 	})
 }
 
@@ -130,7 +130,7 @@ func (s *Service) create(ctx context.Context, tx *store.Tx, f flows.Flow, profil
 	if err := f.Hold(ctx, tx); err != nil {
 		return signin.Outcome{}, err
 	}
-	person, err := identities.Create(ctx, tx, f.Email, profile)
+	person, err := identities.Create(ctx, tx, f.ID, f.Email, profile)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
@@ -146,5 +146,5 @@ func (s *Service) create(ctx context.Context, tx *store.Tx, f flows.Flow, profil
 	if err := s.Audit.Record(ctx, tx, person, audit.Event{Type: audit.AccountCreated}); err != nil {
 		return signin.Outcome{}, err
 	}
-	return s.Advance(ctx, tx, f, person)
+	return s.Advance(ctx, tx, f.For(person.ID), person)
 }

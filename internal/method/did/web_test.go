@@ -213,3 +213,5 @@ func TestHostsThatNeverFinishHoldFewSlotsAndNotForEver(t *testing.T) {
 		t.Errorf("want the time-out to end it, got %v", err)
 	}
 }
+
+func (oneChallenge) States() [][]byte { return nil }

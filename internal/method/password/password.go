@@ -10,9 +10,6 @@ import (
 	"github.com/selfsame-id/selfsame/internal/secret"
 )
 
-// DefaultKind is the kind of an ordinary password.
-const DefaultKind = "password"
-
 var errKind = fault.Invalid("kind", "This service has no such kind of password.")
 
 // Body is both the proof and the enrollment.
@@ -93,10 +90,27 @@ func decode(raw []byte) (Body, error) {
 		return body, err
 	}
 	if body.Kind == "" {
-		body.Kind = DefaultKind
+		body.Kind = method.DefaultKind
 	}
-	if body.Kind != DefaultKind {
+	if body.Kind != method.DefaultKind {
 		return body, errKind
 	}
 	return body, nil
+}
+
+// Kind describes a kind of password.
+func (*Method) Kind(name string) (method.Kind, error) {
+	if name != method.DefaultKind {
+		return method.Kind{}, errKind
+	}
+	return method.Kind{Name: name}, nil
+}
+
+// Screen returns the kind that a proof is for.
+func (m *Method) Screen(attempt method.Attempt) (method.Kind, error) {
+	body, err := decode(attempt.Proof)
+	if err != nil {
+		return method.Kind{}, err
+	}
+	return m.Kind(body.Kind)
 }
