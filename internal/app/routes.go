@@ -18,6 +18,7 @@ const readinessTimeout = 2 * time.Second
 func (a *App) routes() http.Handler {
 	cfg := a.config
 	edge := &web.Edge{Log: a.options.Log, Sessions: a.sessions, Allowed: a.signIn.Allowed, TrustedProxies: cfg.TrustedProxies, Closing: a.closing}
+	edge.CookieDomain = cfg.Session.CookieDomain
 	if cfg.RateLimit.Enabled {
 		edge.Throttle = web.NewThrottle(cfg.RateLimit.RequestsPerMinute, a.Store.Now)
 	}

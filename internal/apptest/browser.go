@@ -133,3 +133,6 @@ func Race(n int, call func(i int) *Reply) map[fault.Code]int {
 	}
 	return codes
 }
+
+// At stands for another address, such as a proxy's. It is good only for making browsers.
+func (a *App) At(url string) *App { return &App{URL: url, t: a.t} }

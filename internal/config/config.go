@@ -102,6 +102,7 @@ type Session struct {
 	RequireLoginAfter   time.Duration `key:"requireLoginAfter" default:"30d" min:"1s" cutTo:"365d" doc:"A session ends this long after sign-in, however much it is used."`
 	AccessTokenLifetime time.Duration `key:"accessTokenLifetime" default:"10m" min:"1s" doc:"How long an access token lasts."`
 	RefreshGrace        time.Duration `key:"refreshGrace" default:"10s" doc:"How long a spent refresh token still gets the same successor. May be 0s."`
+	CookieDomain        string        `key:"cookieDomain" doc:"Shares the session cookie with every host under this domain, for a gateway. It must be the host of publicUrl or a parent of it."`
 }
 
 // Password holds the policy for passwords and the cost of hashing them.

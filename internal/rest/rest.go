@@ -45,6 +45,7 @@ func (a *API) Register(mux *http.ServeMux) {
 	a.recoveryRoutes()
 	a.sessionRoutes()
 	a.userinfoRoutes()
+	a.gatewayRoutes()
 	mux.HandleFunc("/api/", a.noRoute)
 }
 

@@ -30,15 +30,19 @@ type route struct {
 // Huma makes the document and validates bodies; serving stays with net/http,
 // since Huma's own errors repeat the values that were sent.
 func (a *API) handle(verb string, rt route, reply *huma.Schema, handler func(http.ResponseWriter, *http.Request) error) {
-	a.document(verb, rt, reply)
-	a.mux.HandleFunc(verb+" "+rt.path, func(w http.ResponseWriter, r *http.Request) {
+	a.doc.AddOperation(a.operation(verb, rt, reply))
+	a.serve(verb+" "+rt.path, handler)
+}
+
+func (a *API) serve(pattern string, handler func(http.ResponseWriter, *http.Request) error) {
+	a.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		if err := handler(w, r); err != nil {
 			a.Edge.Refuse(w, r, err)
 		}
 	})
 }
 
-func (a *API) document(verb string, rt route, reply *huma.Schema) {
+func (a *API) operation(verb string, rt route, reply *huma.Schema) *huma.Operation {
 	words := strings.FieldsFunc(strings.TrimPrefix(rt.path, "/api"), func(c rune) bool { return strings.ContainsRune("/.{}", c) })
 	op := &huma.Operation{
 		Method: verb, Path: rt.path, Summary: rt.summary, Security: rt.security,
@@ -59,7 +63,7 @@ func (a *API) document(verb string, rt route, reply *huma.Schema) {
 	if strings.Contains(rt.path, "{id}") {
 		op.Parameters = []*huma.Param{{Name: "id", In: "path", Required: true, Schema: &huma.Schema{Type: huma.TypeString}}}
 	}
-	a.doc.AddOperation(op)
+	return op
 }
 
 // schemaOf describes a reply, which later releases may add fields to.

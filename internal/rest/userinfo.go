@@ -58,7 +58,7 @@ type userRecord struct {
 func (a *API) userinfoRoutes() {
 	get(a, route{path: "/api/userinfo", summary: "Who holds this session, and how they proved it", security: bySession},
 		func(_ http.ResponseWriter, r *http.Request) (callerInfo, error) {
-			caller, err := a.Edge.Authenticate(r)
+			caller, err := a.Edge.Sessions.AuthenticateRelayed(r.Context(), a.Edge.Credential(r))
 			if err != nil {
 				return callerInfo{}, err
 			}

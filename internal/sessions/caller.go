@@ -12,6 +12,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/secret"
@@ -82,12 +83,25 @@ func (m *Manager) read(credential Credential) (claim, error) {
 // Authenticate finds the caller with one statement, and now and then records
 // the activity with a second.
 func (m *Manager) Authenticate(ctx context.Context, credential Credential) (*Caller, error) {
+	return m.authenticate(ctx, credential, false)
+}
+
+// AuthenticateRelayed is Authenticate for a credential that a back end passes
+// on. The address is then not the person's, so their IP devices do not apply.
+func (m *Manager) AuthenticateRelayed(ctx context.Context, credential Credential) (*Caller, error) {
+	return m.authenticate(ctx, credential, true)
+}
+
+func (m *Manager) authenticate(ctx context.Context, credential Credential, relayed bool) (*Caller, error) {
 	c, err := m.read(credential)
 	if err != nil {
 		return nil, err
 	}
 	now := m.store.Now()
 	found, err := m.check(ctx, c, now)
+	if err == nil && !relayed {
+		err = found.networks.Admit(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -100,8 +114,11 @@ func (m *Manager) Authenticate(ctx context.Context, credential Credential) (*Cal
 // Recheck refuses a caller who would no longer be let in. It does not count as
 // activity, or an open tab would keep its session for ever.
 func (m *Manager) Recheck(ctx context.Context, caller *Caller) error {
-	_, err := m.check(ctx, caller.claim, m.store.Now())
-	return err
+	found, err := m.check(ctx, caller.claim, m.store.Now())
+	if err != nil {
+		return err
+	}
+	return found.networks.Admit(ctx)
 }
 
 func (m *Manager) check(ctx context.Context, c claim, now time.Time) (*live, error) {
@@ -145,7 +162,9 @@ SELECT s.client_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_a
        i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
        i.lockout_expires_at, i.recovering_until, i.password_expired_at, i.password_reset_at,
        p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
-       p.avatar_url, p.time_zone, p.locale, p.reference, p.metadata
+       p.avatar_url, p.time_zone, p.locale, p.reference, p.metadata,
+       COALESCE((SELECT string_agg(d.network, ' ') FROM devices d
+                 WHERE d.identity_id = s.identity_id AND d.type = 'IP' AND d.status = 'ACTIVE'), '')
 FROM sessions s
 JOIN identities i ON i.id = s.identity_id
 JOIN profiles p ON p.identity_id = s.identity_id
@@ -153,8 +172,9 @@ WHERE s.id = $1`
 
 // live is a session that has not expired, of an account that may be used.
 type live struct {
-	session ent.Session
-	user    *identities.User
+	session  ent.Session
+	user     *identities.User
+	networks devices.Networks
 	// rotations is left as JSON, since only a refresh reads it.
 	rotations []byte
 }
@@ -169,6 +189,7 @@ func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live,
 		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordExpiredAt, &i.PasswordResetAt,
 		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,
 		&p.AvatarURL, &p.TimeZone, &p.Locale, &p.Reference, &p.Metadata,
+		&found.networks,
 	}, id)
 	if errors.Is(err, sql.ErrNoRows) || (err == nil && !now.Before(m.expiry(s))) {
 		return nil, ErrEnded

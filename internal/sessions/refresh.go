@@ -32,6 +32,10 @@ func (m *Manager) Refresh(ctx context.Context, refreshToken secret.Plain) (*iden
 		if err != nil {
 			return nil, Credentials{}, err
 		}
+		// This comes first, so that a call from outside neither spends the token nor ends the session.
+		if err := found.networks.Admit(ctx); err != nil {
+			return nil, Credentials{}, err
+		}
 		if found.rotations != nil {
 			if err := json.Unmarshal(found.rotations, &found.session.Rotations); err != nil {
 				return nil, Credentials{}, err

@@ -63,13 +63,15 @@ type Session struct {
 	ExpiresAt       time.Time     `json:"expiresAt"`
 	IPAddress       *string       `json:"ipAddress"`
 	Description     *string       `json:"description"`
+	// ClientID is nil for the built-in client.
+	ClientID *uuid.UUID `json:"-"`
 }
 
 func (m *Manager) view(row *ent.Session) *Session {
 	s := &Session{
 		ID: row.ID, AMR: strings.Fields(row.Amr), AuthenticatedAt: row.AuthenticatedAt,
 		CreatedAt: row.CreatedAt, LastActiveAt: row.LastActiveAt, ExpiresAt: m.expiry(row),
-		IPAddress: row.IPAddress, Description: row.Description,
+		IPAddress: row.IPAddress, Description: row.Description, ClientID: row.ClientID,
 	}
 	for name := range strings.FieldsSeq(row.Methods) {
 		s.Methods = append(s.Methods, method.Type(name))

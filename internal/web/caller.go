@@ -26,12 +26,24 @@ const maxCookie = 512
 // secure is false only on plain HTTP, where some browsers drop a Secure cookie even for localhost.
 func (e *Edge) secure() bool { return strings.HasPrefix(e.Allowed.PublicURL, "https://") }
 
-// CookieName is the name on the wire. Its prefix stops a sibling domain from planting one.
-func (e *Edge) CookieName(c Cookie) string {
-	if e.secure() {
-		return "__Host-" + string(c)
+// domain is empty for a cookie that stays with our own host.
+func (e *Edge) domain(c Cookie) string {
+	if c == SessionCookie {
+		return e.CookieDomain
 	}
-	return string(c)
+	return ""
+}
+
+// CookieName is the name on the wire. __Host- stops a sibling domain from
+// planting one, but browsers refuse it on a cookie that has a domain.
+func (e *Edge) CookieName(c Cookie) string {
+	switch {
+	case !e.secure():
+		return string(c)
+	case e.domain(c) != "":
+		return "__Secure-" + string(c)
+	}
+	return "__Host-" + string(c)
 }
 
 // ReadCookie returns a cookie's value, or nothing.
@@ -50,7 +62,7 @@ func (e *Edge) SetCookie(w http.ResponseWriter, c Cookie, value secret.Plain, li
 		maxAge = -1
 	}
 	http.SetCookie(w, &http.Cookie{ //nolint:gosec // Secure follows publicUrl.
-		Name: e.CookieName(c), Value: value.Reveal(), Path: "/", MaxAge: maxAge,
+		Name: e.CookieName(c), Value: value.Reveal(), Domain: e.domain(c), Path: "/", MaxAge: maxAge,
 		HttpOnly: true, Secure: e.secure(), SameSite: http.SameSiteLaxMode,
 	})
 }

@@ -34,17 +34,25 @@ type Edge struct {
 	Sessions       *sessions.Manager
 	Allowed        allowlist.List
 	TrustedProxies []netip.Prefix
+	// CookieDomain, if set, shares the session cookie with every host under it.
+	CookieDomain string
 	// Throttle is nil where rate limits are off.
 	Throttle *Throttle
 	// Closing ends when the node begins to shut down.
 	Closing context.Context
 
 	foreignPosts []string
+	proxyPaths   []string
 }
 
 // AllowForeignPosts lifts the check of origins from paths under prefix, whose
 // handlers must not trust a cookie. Call it before serving.
 func (e *Edge) AllowForeignPosts(prefix string) { e.foreignPosts = append(e.foreignPosts, prefix) }
+
+// ReserveForProxies lifts CORS and the check of origins from a path at which the
+// browser's headers describe a request to another server. Its handler must
+// change nothing on the caller's word. Call it before serving.
+func (e *Edge) ReserveForProxies(path string) { e.proxyPaths = append(e.proxyPaths, path) }
 
 // Wrap puts what every request needs in front of next.
 func (e *Edge) Wrap(next http.Handler) http.Handler {
@@ -56,7 +64,14 @@ func (e *Edge) Wrap(next http.Handler) http.Handler {
 		ExposedHeaders:   []string{"Retry-After", requestIDHeader},
 		MaxAge:           int((2 * time.Hour).Seconds()),
 	})
-	return e.observe(sharing.Handler(e.refuseForgeries(next)))
+	guarded := sharing.Handler(e.refuseForgeries(next))
+	return e.observe(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if slices.Contains(e.proxyPaths, r.URL.EscapedPath()) {
+			next.ServeHTTP(w, r)
+			return
+		}
+		guarded.ServeHTTP(w, r)
+	}))
 }
 
 // refuseForgeries stops a page of a foreign origin from making a browser change anything.

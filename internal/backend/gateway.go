@@ -1,0 +1,35 @@
+package backend
+
+import (
+	"slices"
+	"time"
+
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/sessions"
+)
+
+var (
+	errNoRole    = fault.New(fault.Forbidden, "This needs a role that you do not have.")
+	errOneFactor = fault.New(fault.Forbidden, "This needs a sign-in with two factors.")
+)
+
+// Conditions are what a gateway asks of a caller beyond a session. The zero value asks nothing.
+type Conditions struct {
+	Role   string
+	MFA    bool
+	MaxAge time.Duration
+}
+
+// Admit refuses a caller who fails a condition. Age comes last, so that nobody
+// is sent to re-authenticate only to be refused for something else.
+func (s *Service) Admit(caller *sessions.Caller, want Conditions) error {
+	switch {
+	case want.Role != "": // Nobody holds a role.
+		return errNoRole
+	case want.MFA && !slices.Contains(caller.Session.AMR, "mfa"):
+		return errOneFactor
+	case want.MaxAge > 0 && s.Store.Now().Sub(caller.Session.AuthenticatedAt) > want.MaxAge:
+		return sessions.ErrNotRecent
+	}
+	return nil
+}
