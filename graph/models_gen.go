@@ -96,8 +96,23 @@ type PageInfo struct {
 	EndCursor       *string `json:"endCursor,omitempty"`
 }
 
+type RecoveryCodesPayload struct {
+	User  *identities.User `json:"user"`
+	Codes []string         `json:"codes"`
+}
+
 type RedirectPayload struct {
 	URL string `json:"url"`
+}
+
+type TOTPEnrollmentPayload struct {
+	EnrollmentID string    `json:"enrollmentId"`
+	ExpiresAt    time.Time `json:"expiresAt"`
+	// In Base32, for typing by hand.
+	Secret string `json:"secret"`
+	URI    string `json:"uri"`
+	// A data: URL of `uri` as a QR code.
+	QRCode string `json:"qrCode"`
 }
 
 type UpdateProfileInput struct {

@@ -11,6 +11,9 @@ import (
 	"github.com/selfsame-id/selfsame/internal/method/emailotp"
 	"github.com/selfsame-id/selfsame/internal/method/magiclink"
 	"github.com/selfsame-id/selfsame/internal/method/password"
+	"github.com/selfsame-id/selfsame/internal/method/recoverycode"
+	"github.com/selfsame-id/selfsame/internal/method/smsotp"
+	"github.com/selfsame-id/selfsame/internal/method/totp"
 	"github.com/selfsame-id/selfsame/internal/passhash"
 	"github.com/selfsame-id/selfsame/internal/pwned"
 )
@@ -30,7 +33,10 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 	methods, err := method.NewRegistry([]method.Method{
 		a.passwordMethod(),
 		emailotp.New(mailer),
+		smsotp.New(a.account.SMS, a.signIn.Directory.Normalizer),
 		magiclink.New(mailer, cmp.Or(cfg.Links.MagicLink, cfg.PublicURL+"/link/signin")),
+		totp.New(a.Store.Keys, cfg.AppName),
+		recoverycode.New(a.Store.Keys),
 		oauth,
 		customToken,
 		a.didMethod(),

@@ -2,6 +2,7 @@ package method
 
 import (
 	"context"
+	"encoding/json"
 	"strings"
 
 	"github.com/selfsame-id/selfsame/internal/sms"
@@ -19,6 +20,12 @@ type CodeProof struct {
 // Typed returns the code without the spaces and dashes that people add.
 func (p CodeProof) Typed() secret.Plain {
 	return secret.Plain(strings.ReplaceAll(strings.Join(strings.Fields(p.Code.Reveal()), ""), "-", ""))
+}
+
+// DecodeCode reads a CodeProof, and returns its code as Typed does.
+func DecodeCode(body json.RawMessage) (secret.Plain, error) {
+	proof, err := Decode[CodeProof](body)
+	return proof.Typed(), err
 }
 
 // Answered is the result of a proof that consists in returning what was sent.

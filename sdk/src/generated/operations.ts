@@ -131,6 +131,31 @@ export type ConfirmEnrollmentMutationVariables = Schema.Exact<{
 
 export type ConfirmEnrollmentMutation = { confirmEnrollment: { user: { id: string } } };
 
+export type EnrollTOTPMutationVariables = Schema.Exact<{
+  name?: Schema.InputMaybe<Schema.Scalars['String']['input']>;
+}>;
+
+
+export type EnrollTOTPMutation = { enrollTOTP: { enrollmentId: string, expiresAt: string, secret: string, uri: string, qrCode: string } };
+
+export type EnrollSMSOTPMutationVariables = Schema.Exact<{
+  phoneNumber: Schema.Scalars['String']['input'];
+  order: Schema.Scalars['Int']['input'];
+}>;
+
+
+export type EnrollSMSOTPMutation = { enrollSMSOTP: { enrollmentId: string, expiresAt: string } };
+
+export type GenerateRecoveryCodesMutationVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type GenerateRecoveryCodesMutation = { generateRecoveryCodes: { codes: Array<string> } };
+
+export type RecoveryCodesLeftQueryVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type RecoveryCodesLeftQuery = { me: { recoveryCodesLeft: number } };
+
 export type UnlinkIdentifierMutationVariables = Schema.Exact<{
   id: Schema.Scalars['ID']['input'];
 }>;
@@ -170,6 +195,10 @@ export const LinkProvider: Operation<LinkProviderMutation, LinkProviderMutationV
 export const ConfirmProviderLink: Operation<ConfirmProviderLinkMutation, ConfirmProviderLinkMutationVariables> = "mutation ConfirmProviderLink($code:String!){confirmProviderLink(code:$code){user{id}}}";
 export const LinkDID: Operation<LinkDIDMutation, LinkDIDMutationVariables> = "mutation LinkDID($did:String!){linkDID(did:$did){enrollmentId challenge}}";
 export const ConfirmEnrollment: Operation<ConfirmEnrollmentMutation, ConfirmEnrollmentMutationVariables> = "mutation ConfirmEnrollment($enrollmentId:ID!$proof:JSON!){confirmEnrollment(enrollmentId:$enrollmentId proof:$proof){user{id}}}";
+export const EnrollTOTP: Operation<EnrollTOTPMutation, EnrollTOTPMutationVariables> = "mutation EnrollTOTP($name:String){enrollTOTP(name:$name){enrollmentId expiresAt secret uri qrCode}}";
+export const EnrollSMSOTP: Operation<EnrollSMSOTPMutation, EnrollSMSOTPMutationVariables> = "mutation EnrollSMSOTP($phoneNumber:String!$order:Int!){enrollSMSOTP(phoneNumber:$phoneNumber order:$order){enrollmentId expiresAt}}";
+export const GenerateRecoveryCodes: Operation<GenerateRecoveryCodesMutation, GenerateRecoveryCodesMutationVariables> = "mutation GenerateRecoveryCodes{generateRecoveryCodes{codes}}";
+export const RecoveryCodesLeft: Operation<RecoveryCodesLeftQuery, RecoveryCodesLeftQueryVariables> = "query RecoveryCodesLeft{me{recoveryCodesLeft}}";
 export const UnlinkIdentifier: Operation<UnlinkIdentifierMutation, UnlinkIdentifierMutationVariables> = "mutation UnlinkIdentifier($id:ID!){unlinkIdentifier(id:$id){user{id}}}";
 export const ExportAccount: Operation<ExportAccountMutation, ExportAccountMutationVariables> = "mutation ExportAccount{exportAccount{data}}";
 export const AnonymizeAccount: Operation<AnonymizeAccountMutation, AnonymizeAccountMutationVariables> = "mutation AnonymizeAccount{anonymizeAccount{anonymizedAt}}";

@@ -59,11 +59,15 @@ export type Mutation = {
   unlinkIdentifier: UserPayload;
   addEmailOTP: UserPayload;
   addMagicLink: UserPayload;
+  enrollSMSOTP: EnrollmentPayload;
+  enrollTOTP: TOTPEnrollmentPayload;
   /** Nothing changes until this succeeds. `proof` is the body of the method's REST `verify` call, less `flow`. */
   confirmEnrollment: UserPayload;
   updateAuthStrategy: UserPayload;
   /** Refused where it would leave no way to sign in. */
   removeAuthStrategy: UserPayload;
+  /** Replaces any earlier codes. They are shown this once. */
+  generateRecoveryCodes: RecoveryCodesPayload;
   revokeSession: UserPayload;
   revokeOtherSessions: UserPayload;
   /** Everything held about the person, without secrets. */
@@ -146,6 +150,17 @@ export type MutationaddEmailOTPArgs = {
 };
 
 
+export type MutationenrollSMSOTPArgs = {
+  phoneNumber: Scalars['String']['input'];
+  order?: InputMaybe<Scalars['Int']['input']>;
+};
+
+
+export type MutationenrollTOTPArgs = {
+  name?: InputMaybe<Scalars['String']['input']>;
+};
+
+
 export type MutationconfirmEnrollmentArgs = {
   enrollmentId: Scalars['ID']['input'];
   proof: Scalars['JSON']['input'];
@@ -200,6 +215,7 @@ export type User = {
   lastLoginAt: Maybe<Scalars['DateTime']['output']>;
   identifiers: Array<Identifier>;
   authStrategies: Array<AuthStrategy>;
+  recoveryCodesLeft: Scalars['Int']['output'];
   sessions: Array<Session>;
   /** Newest first, at most 100 a page. */
   activity: ActivityConnection;
@@ -283,7 +299,10 @@ export type AuthStrategy = {
 export type AuthMethod =
   | 'PASSWORD'
   | 'EMAIL_OTP'
+  | 'SMS_OTP'
   | 'MAGIC_LINK'
+  | 'TOTP'
+  | 'RECOVERY_CODE'
   | 'OAUTH'
   | 'CUSTOM_TOKEN'
   | 'DID';
@@ -387,6 +406,21 @@ export type EnrollmentPayload = {
   expiresAt: Scalars['DateTime']['output'];
   /** What the client needs to make the proof, such as WebAuthn creation options. */
   challenge: Maybe<Scalars['JSON']['output']>;
+};
+
+export type TOTPEnrollmentPayload = {
+  enrollmentId: Scalars['ID']['output'];
+  expiresAt: Scalars['DateTime']['output'];
+  /** In Base32, for typing by hand. */
+  secret: Scalars['String']['output'];
+  uri: Scalars['String']['output'];
+  /** A data: URL of `uri` as a QR code. */
+  qrCode: Scalars['String']['output'];
+};
+
+export type RecoveryCodesPayload = {
+  user: User;
+  codes: Array<Scalars['String']['output']>;
 };
 
 export type ExportPayload = {
