@@ -71,6 +71,7 @@ type MutationResolver interface {
 	AddMagicLink(ctx context.Context) (*UserPayload, error)
 	EnrollSmsotp(ctx context.Context, phoneNumber string, order *int) (*EnrollmentPayload, error)
 	EnrollTotp(ctx context.Context, name *string) (*TOTPEnrollmentPayload, error)
+	EnrollWebAuthn(ctx context.Context, name *string, order *int) (*EnrollmentPayload, error)
 	ConfirmEnrollment(ctx context.Context, enrollmentID string, proof json.RawMessage) (*UserPayload, error)
 	UpdateAuthStrategy(ctx context.Context, id string, name *string, order *int) (*UserPayload, error)
 	RemoveAuthStrategy(ctx context.Context, id string) (*UserPayload, error)
@@ -275,6 +276,7 @@ type Mutation {
   addMagicLink: UserPayload! @recentAuth
   enrollSMSOTP(phoneNumber: String!, order: Int = 2): EnrollmentPayload! @recentAuth
   enrollTOTP(name: String): TOTPEnrollmentPayload! @recentAuth
+  enrollWebAuthn(name: String, order: Int = 1): EnrollmentPayload! @recentAuth
   "Nothing changes until this succeeds. ` + "`" + `proof` + "`" + ` is the body of the method's REST ` + "`" + `verify` + "`" + ` call, less ` + "`" + `flow` + "`" + `."
   confirmEnrollment(enrollmentId: ID!, proof: JSON!): UserPayload!
   updateAuthStrategy(id: ID!, name: String, order: Int): UserPayload! @recentAuth
@@ -407,6 +409,7 @@ enum AuthMethod {
   SMS_OTP
   MAGIC_LINK
   TOTP
+  WEBAUTHN
   RECOVERY_CODE
   OAUTH
   CUSTOM_TOKEN
@@ -1124,6 +1127,28 @@ func (ec *executionContext) field_Mutation_enrollTOTP_args(ctx context.Context, 
 		return nil, err
 	}
 	args["name"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_enrollWebAuthn_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "name",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["name"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "order",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["order"] = arg1
 	return args, nil
 }
 
@@ -3127,6 +3152,50 @@ func (ec *executionContext) fieldContext_Mutation_enrollTOTP(ctx context.Context
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_enrollTOTP_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_enrollWebAuthn(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_enrollWebAuthn(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().EnrollWebAuthn(ctx, fc.Args["name"].(*string), fc.Args["order"].(*int))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *EnrollmentPayload) graphql.Marshaler {
+			return ec.marshalNEnrollmentPayload2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋgraphᚐEnrollmentPayload(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_enrollWebAuthn(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_EnrollmentPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_enrollWebAuthn_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -7082,6 +7151,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "enrollTOTP":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_enrollTOTP(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "enrollWebAuthn":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_enrollWebAuthn(ctx, field)
 			})
 			if out.Values[i] == graphql.Null {
 				out.Invalids++

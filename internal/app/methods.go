@@ -23,7 +23,8 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 	cfg := a.config
 	oauth, providers, oauthErr := a.oauthMethod(a.signIn.Allowed)
 	customToken, customTokenErr := a.customTokenMethod()
-	if err := errors.Join(oauthErr, customTokenErr); err != nil {
+	keys, keysErr := a.webAuthnMethod()
+	if err := errors.Join(oauthErr, customTokenErr, keysErr); err != nil {
 		return err
 	}
 	var off []method.Type
@@ -36,6 +37,7 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 		smsotp.New(a.account.SMS, a.signIn.Directory.Normalizer),
 		magiclink.New(mailer, cmp.Or(cfg.Links.MagicLink, cfg.PublicURL+"/link/signin")),
 		totp.New(a.Store.Keys, cfg.AppName),
+		keys,
 		recoverycode.New(a.Store.Keys),
 		oauth,
 		customToken,

@@ -42,6 +42,7 @@ type Config struct {
 	Providers   []Provider  `key:"providers" doc:"The OAuth 2 and OpenID Connect providers that people may sign in with."`
 	CustomToken CustomToken `key:"customToken"`
 	DID         DID         `key:"did"`
+	WebAuthn    WebAuthn    `key:"webauthn"`
 	SMS         SMS         `key:"sms"`
 
 	Log              Log              `key:"log"`

@@ -128,7 +128,7 @@ func TestOpenAPIDescribesEachMethodsBody(t *testing.T) {
 		Want(body("signin/verify/magic-link")+".required", []string{"token"})
 	for _, route := range []string{"signup/create", "recovery/reset"} {
 		choices := body(route) + ".properties.methods.items.oneOf"
-		document.Want(choices+".#.title", []string{"email-otp", "magic-link", "password", "sms-otp", "totp"}).
+		document.Want(choices+".#.title", []string{"email-otp", "magic-link", "password", "sms-otp", "totp", "webauthn"}).
 			Want(choices+`.#(title=="password").required`, []string{"type", "password"})
 	}
 }

@@ -43,6 +43,7 @@ var mutationSamples = map[string]mutationSample{
 	"addMagicLink":          {},
 	"enrollSMSOTP":          {arguments: `(phoneNumber: "+46701234567")`},
 	"enrollTOTP":            {},
+	"enrollWebAuthn":        {},
 	"generateRecoveryCodes": {},
 	"confirmEnrollment":     {arguments: `(enrollmentId: $id, proof: {})`, id: sampleEnrollment, past: fault.FeatureDisabled},
 	"updateAuthStrategy":    {arguments: `(id: $id, name: "Work")`, id: ownedAt("me.authStrategies.0.id")},

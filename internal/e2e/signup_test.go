@@ -16,7 +16,7 @@ func TestSignUpProvesTheAddressAndThenCreatesTheAccount(t *testing.T) {
 	ada.Choose("signup/create", first, apptest.WithPassword(apptest.Password)).WantCode(fault.InvalidInput).WantField("flow")
 
 	verified := ada.Post("signup/verify", apptest.JSON{"flow": first, "code": app.LastMessage("ada@example.com").Code}).
-		WantNext("create").Want("methods", []string{"password", "email-otp", "sms-otp", "magic-link", "totp"})
+		WantNext("create").Want("methods", []string{"password", "email-otp", "sms-otp", "magic-link", "totp", "webauthn"})
 	ada.Choose("signup/create", first, apptest.WithPassword(apptest.Password)).WantCode(fault.FlowExpired)
 	ada.SignIn("ada@example.com", apptest.Password).WantCode(fault.InvalidCredentials)
 

@@ -59,6 +59,8 @@ type Strategy struct {
 	Kind, Destination, State string
 	// Secrets are shown to the person this once.
 	Secrets []secret.Plain
+	// AMR, unless empty, describes the enrollment's proof in place of the method's own.
+	AMR string
 
 	// The registry sets the rest.
 	Type    Type

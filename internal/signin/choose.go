@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -117,7 +118,9 @@ func (s *Service) Choose(ctx context.Context, f flows.Flow, person *identities.P
 				return Chosen{}, fault.Invalid("methods", "%s is listed twice.", choice.Type)
 			}
 			if chosen.Strategies[i] = strategy; proofs {
-				chosen.Proved = append(chosen.Proved, m.Spec().Pass(strategy.Order))
+				pass := m.Spec().Pass(strategy.Order)
+				pass.AMR = cmp.Or(strategy.AMR, pass.AMR)
+				chosen.Proved = append(chosen.Proved, pass)
 			}
 		}
 	}

@@ -3,6 +3,7 @@ import { authenticatedFetch } from "./fetch.js";
 import { accept, type Answer, type FlowContext, RecoveryFlow, SignInFlow, SignUpFlow } from "./flows.js";
 import { CheckSession, GetOptions, type GetOptionsQuery } from "./generated/operations.js";
 import { dataOf, type Fetch, Server } from "./http.js";
+import { awaitAutofill, getCredential, type PasskeyOptions } from "./keys.js";
 import { linkToken, providerCode } from "./links.js";
 import type { JSONObject, Method } from "./methods.js";
 import type { Operation } from "./operation.js";
@@ -87,6 +88,18 @@ export class Auth {
   /** Begins a sign-in and tries a password. The flow may still wait for a second step. */
   async signInWithPassword(identifier: string, password: string, options: Omit<SignInOptions, "method"> = {}): Promise<SignInFlow> {
     return (await this.signIn(identifier, options)).verify("password", { password });
+  }
+
+  /** Signs in with a passkey, with no identifier typed. */
+  async signInWithPasskey({ autofill, signal, ...options }: PasskeyOptions & FlowOptions = {}): Promise<SignInFlow> {
+    // A page can wait in autofill for longer than a flow lasts.
+    for (;;) {
+      const flow = await this.signIn(undefined, { ...options, method: "webauthn" });
+      const credential = await (autofill ? awaitAutofill(flow.challenge, signal) : getCredential(flow.challenge, signal && { signal }));
+      if (credential) {
+        return flow.verify("webauthn", { credential });
+      }
+    }
   }
 
   /** Signs in or up with a JWT from the operator's own back end. */

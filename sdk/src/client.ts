@@ -3,6 +3,7 @@ import { Auth } from "./auth.js";
 import * as operations from "./generated/operations.js";
 import type { UpdateProfileInput } from "./generated/schema.js";
 import { defaultRealm, findLoginID, type Identity, onlyEntry, type PasswordIdentity, toIdentity, toLoginID } from "./identities.js";
+import { createCredential, type NewKey } from "./keys.js";
 import { providerCode } from "./links.js";
 import type { JSONObject } from "./methods.js";
 
@@ -109,6 +110,13 @@ export class Selfsame extends Auth {
     const { enrollmentId, challenge } = (await this.graphql(operations.LinkDID, { did })).linkDID;
     const jws = await sign(challenge as unknown as DIDChallenge);
     await this.graphql(operations.ConfirmEnrollment, { enrollmentId, proof: { jws } });
+  }
+
+  /** Adds a passkey, or with `order: 2` a key for the second step. */
+  async addKey({ name, order = 1, ...options }: NewKey = {}): Promise<void> {
+    const { enrollmentId, challenge } = (await this.graphql(operations.EnrollWebAuthn, { name: name ?? null, order })).enrollWebAuthn;
+    const credential = await createCredential(challenge ?? undefined, options);
+    await this.graphql(operations.ConfirmEnrollment, { enrollmentId, proof: { credential } });
   }
 
   /** Removes an identity of type `oauth`, `custom` or `did`. */

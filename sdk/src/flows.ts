@@ -1,6 +1,7 @@
 import { SelfsameError } from "./errors.js";
 import type { UpdateProfileInput } from "./generated/schema.js";
 import { badResponse, type Server } from "./http.js";
+import { createCredential, getCredential, type NewKey, type PromptOptions } from "./keys.js";
 import type { Choice, JSONObject, Method, Next, Preparation, Proof } from "./methods.js";
 import type { Session } from "./session.js";
 import type { Slot } from "./storage.js";
@@ -119,6 +120,18 @@ export abstract class Flow {
   /** Passes a step with one of `methods`. */
   verify<M extends Method>(method: M, proof: Proof<M>): Promise<this> {
     return this.send(`${this.family}/verify/${encodeURIComponent(method)}`, proof);
+  }
+
+  /** Passes a step with a passkey or security key. */
+  async verifyKey(options: PromptOptions = {}): Promise<this> {
+    await this.prepare("webauthn");
+    return this.verify("webauthn", { credential: await getCredential(this.challenge, options) });
+  }
+
+  /** Makes a key, and returns its entry for `create`, `reset` or `enroll`. It is a passkey unless the flow waits for `enroll`. */
+  async createKey({ name, order = this.next === "enroll" ? 2 : 1, ...options }: NewKey = {}): Promise<Choice<"webauthn">> {
+    await this.prepare("webauthn", { order });
+    return { type: "webauthn", order, ...(name && { name }), credential: await createCredential(this.challenge, options) };
   }
 
   /** Answers `next: "set-password"`. */

@@ -1,5 +1,6 @@
 export { Selfsame } from "./client.js";
 export { hasCode, SelfsameError } from "./errors.js";
+export { createCredential, getCredential, keySupport } from "./keys.js";
 export { memoryStorage } from "./storage.js";
 
 export type { Activity, ActivityOptions } from "./activity.js";
@@ -10,6 +11,7 @@ export type { Flow, NewAccount, RecoveryFlow, SecurityImage, SignInFlow, SignUpF
 export type * as Schema from "./generated/schema.js";
 export type { Fetch } from "./http.js";
 export type { Claims, CustomIdentity, DIDIdentity, Identity, OAuthIdentity, PasswordIdentity } from "./identities.js";
+export type { NewKey, PasskeyOptions, PromptOptions } from "./keys.js";
 export type { Choice, Enrollments, JSONObject, Method, Next, Preparations, Proof, Proofs } from "./methods.js";
 export type { SessionListener } from "./session.js";
 export type { KeyValueStorage } from "./storage.js";

@@ -22,6 +22,7 @@ export interface Proofs {
 export interface Preparations {
   oauth: [input: { providerId: string; returnTo: string }];
   did: [input: { did: string }];
+  webauthn: [input?: { order?: 1 | 2 }];
   "sms-otp": [input?: { phoneNumber: string }];
 }
 
@@ -30,7 +31,7 @@ export interface Enrollments {
   password: { password: string };
   totp: { code: string };
   "sms-otp": { code: string };
-  webauthn: { credential: object };
+  webauthn: { credential: object; name?: string };
 }
 
 export type Method = Open<keyof Proofs | "magic-link">;

@@ -123,6 +123,14 @@ export type LinkDIDMutationVariables = Schema.Exact<{
 
 export type LinkDIDMutation = { linkDID: { enrollmentId: string, challenge: Record<string, unknown> | null } };
 
+export type EnrollWebAuthnMutationVariables = Schema.Exact<{
+  name?: Schema.InputMaybe<Schema.Scalars['String']['input']>;
+  order: Schema.Scalars['Int']['input'];
+}>;
+
+
+export type EnrollWebAuthnMutation = { enrollWebAuthn: { enrollmentId: string, challenge: Record<string, unknown> | null } };
+
 export type ConfirmEnrollmentMutationVariables = Schema.Exact<{
   enrollmentId: Schema.Scalars['ID']['input'];
   proof: Schema.Scalars['JSON']['input'];
@@ -194,6 +202,7 @@ export const SetPrimaryContact: Operation<SetPrimaryContactMutation, SetPrimaryC
 export const LinkProvider: Operation<LinkProviderMutation, LinkProviderMutationVariables> = "mutation LinkProvider($providerId:String!$returnTo:String!){linkProvider(providerId:$providerId returnTo:$returnTo){url}}";
 export const ConfirmProviderLink: Operation<ConfirmProviderLinkMutation, ConfirmProviderLinkMutationVariables> = "mutation ConfirmProviderLink($code:String!){confirmProviderLink(code:$code){user{id}}}";
 export const LinkDID: Operation<LinkDIDMutation, LinkDIDMutationVariables> = "mutation LinkDID($did:String!){linkDID(did:$did){enrollmentId challenge}}";
+export const EnrollWebAuthn: Operation<EnrollWebAuthnMutation, EnrollWebAuthnMutationVariables> = "mutation EnrollWebAuthn($name:String$order:Int!){enrollWebAuthn(name:$name order:$order){enrollmentId challenge}}";
 export const ConfirmEnrollment: Operation<ConfirmEnrollmentMutation, ConfirmEnrollmentMutationVariables> = "mutation ConfirmEnrollment($enrollmentId:ID!$proof:JSON!){confirmEnrollment(enrollmentId:$enrollmentId proof:$proof){user{id}}}";
 export const EnrollTOTP: Operation<EnrollTOTPMutation, EnrollTOTPMutationVariables> = "mutation EnrollTOTP($name:String){enrollTOTP(name:$name){enrollmentId expiresAt secret uri qrCode}}";
 export const EnrollSMSOTP: Operation<EnrollSMSOTPMutation, EnrollSMSOTPMutationVariables> = "mutation EnrollSMSOTP($phoneNumber:String!$order:Int!){enrollSMSOTP(phoneNumber:$phoneNumber order:$order){enrollmentId expiresAt}}";

@@ -61,6 +61,7 @@ export type Mutation = {
   addMagicLink: UserPayload;
   enrollSMSOTP: EnrollmentPayload;
   enrollTOTP: TOTPEnrollmentPayload;
+  enrollWebAuthn: EnrollmentPayload;
   /** Nothing changes until this succeeds. `proof` is the body of the method's REST `verify` call, less `flow`. */
   confirmEnrollment: UserPayload;
   updateAuthStrategy: UserPayload;
@@ -158,6 +159,12 @@ export type MutationenrollSMSOTPArgs = {
 
 export type MutationenrollTOTPArgs = {
   name?: InputMaybe<Scalars['String']['input']>;
+};
+
+
+export type MutationenrollWebAuthnArgs = {
+  name?: InputMaybe<Scalars['String']['input']>;
+  order?: InputMaybe<Scalars['Int']['input']>;
 };
 
 
@@ -302,6 +309,7 @@ export type AuthMethod =
   | 'SMS_OTP'
   | 'MAGIC_LINK'
   | 'TOTP'
+  | 'WEBAUTHN'
   | 'RECOVERY_CODE'
   | 'OAUTH'
   | 'CUSTOM_TOKEN'
