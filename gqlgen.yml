@@ -33,6 +33,9 @@ models:
   User: { model: github.com/selfsame-id/selfsame/internal/identities.User }
   AuthStrategy: { model: github.com/selfsame-id/selfsame/internal/identities.Strategy }
   Session: { model: github.com/selfsame-id/selfsame/internal/sessions.Session }
+  Device: { model: github.com/selfsame-id/selfsame/internal/devices.Device }
+  DeviceType: { model: github.com/selfsame-id/selfsame/internal/devices.Type }
+  DeviceStatus: { model: github.com/selfsame-id/selfsame/internal/devices.Status }
   Activity: { model: github.com/selfsame-id/selfsame/internal/audit.Activity }
   Options: { model: github.com/selfsame-id/selfsame/internal/account.Options }
   PasswordKind: { model: github.com/selfsame-id/selfsame/internal/account.PasswordKind }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/identities"
 )
 
@@ -76,6 +77,12 @@ func (LoginID) IsIdentifier() {}
 type LoginIDPayload struct {
 	User    *identities.User `json:"user"`
 	LoginID *LoginID         `json:"loginID"`
+}
+
+type MobileDevicePayload struct {
+	User   *identities.User `json:"user"`
+	Device *devices.Device  `json:"device"`
+	Token  string           `json:"token"`
 }
 
 type OAuthIdentifier struct {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/store"
@@ -19,6 +20,7 @@ type Export struct {
 	OperatorMetadata json.RawMessage          `json:"operatorMetadata"`
 	Identifiers      []*identities.Identifier `json:"identifiers"`
 	AuthStrategies   []*identities.Strategy   `json:"authStrategies"`
+	Devices          []*devices.Device        `json:"devices"`
 	Sessions         []*sessions.Session      `json:"sessions"`
 	Activity         []*audit.Activity        `json:"activity"`
 }
@@ -36,6 +38,9 @@ func (s *Service) Export(ctx context.Context, caller *sessions.Caller) (*Export,
 		return nil, err
 	}
 	export.User = user
+	if export.Devices, err = s.Devices(ctx, caller); err != nil {
+		return nil, err
+	}
 	if export.Sessions, err = s.ListSessions(ctx, caller); err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/account"
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/method/device"
 	"github.com/selfsame-id/selfsame/internal/method/emailotp"
 	"github.com/selfsame-id/selfsame/internal/method/magiclink"
 	"github.com/selfsame-id/selfsame/internal/method/password"
@@ -39,6 +40,7 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 		totp.New(a.Store.Keys, cfg.AppName),
 		keys,
 		recoverycode.New(a.Store.Keys),
+		device.Method{},
 		oauth,
 		customToken,
 		a.didMethod(),
@@ -56,7 +58,13 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 
 func (a *App) passwordMethod() *password.Method {
 	cfg := a.config.Password
-	policy := password.Policy{MinLength: cfg.MinLength}
+	var policy password.Policy
+	for _, k := range cfg.AllKinds() {
+		policy.Kinds = append(policy.Kinds, password.Kind{
+			Kind:      method.Kind{Name: k.Kind, Short: k.Short(), Attempts: k.Attempts},
+			MinLength: k.MinLength, MaxLength: k.MaxLength, DigitsOnly: k.DigitsOnly,
+		})
+	}
 	if cfg.BreachCheckURL != "" {
 		policy.Breaches = pwned.New(cfg.BreachCheckURL, cfg.BreachCheckTimeout, a.options.Log)
 	}
@@ -65,13 +73,15 @@ func (a *App) passwordMethod() *password.Method {
 
 func (a *App) offer(methods *method.Registry, providers []account.Provider) account.Options {
 	options := account.Options{
-		Methods: methods.Types(func(method.Method) bool { return true }),
-		PasswordKinds: []account.PasswordKind{
-			{Kind: method.DefaultKind, MinLength: a.config.Password.MinLength, MaxLength: password.MaxLength},
-		},
+		Methods:              methods.Types(func(method.Method) bool { return true }),
 		Providers:            append([]account.Provider{}, providers...),
 		Realms:               a.signIn.Directory.Realms,
 		UpdateLoginIDEnabled: a.config.UpdateLoginIDEnabled,
+	}
+	for _, k := range a.config.Password.AllKinds() {
+		options.PasswordKinds = append(options.PasswordKinds, account.PasswordKind{
+			Kind: k.Kind, MinLength: k.MinLength, MaxLength: k.MaxLength, DigitsOnly: k.DigitsOnly,
+		})
 	}
 	for _, key := range a.config.Keys() {
 		options.LoginIDKeys = append(options.LoginIDKeys, key.Key)

@@ -83,13 +83,13 @@ func AboutStrategy(t Type, notice mail.Template, row *ent.AuthStrategy) Event {
 	return Event{
 		Type:    t,
 		Details: Details{"strategyId": row.ID, "method": row.Type, "order": row.Order},
-		Notice:  mail.Message{Template: notice, Method: row.Type, Step: row.Order},
+		Notice:  mail.Message{Template: notice, Method: row.Type, Kind: row.Kind, Step: row.Order},
 	}
 }
 
 // AboutPassword is the event of a new password.
 func AboutPassword(kind string) Event {
-	return Event{Type: PasswordChanged, Details: Details{"kind": kind}, Notice: mail.Message{Template: mail.PasswordChanged}}
+	return Event{Type: PasswordChanged, Details: Details{"kind": kind}, Notice: mail.Message{Template: mail.PasswordChanged, Kind: kind}}
 }
 
 // Log records events.

@@ -108,7 +108,8 @@ type Session struct {
 
 // Password holds the policy for passwords and the cost of hashing them.
 type Password struct {
-	MinLength int `key:"minLength" default:"12" min:"8" max:"256" doc:"The fewest characters in a new password."`
+	MinLength int            `key:"minLength" default:"12" min:"8" max:"256" doc:"The fewest characters in a new password."`
+	Kinds     []PasswordKind `key:"kinds" doc:"Adds kinds of password to password, web, mobile, pin and puk, or changes those."`
 	// BreachCheckURL is empty when the check is off.
 	BreachCheckURL     string        `key:"breachCheckUrl" default:"https://api.pwnedpasswords.com" dev:"off" zero:"off" format:"baseUrl" doc:"A Pwned Passwords service, asked at URL/range/PREFIX, or off."`
 	BreachCheckTimeout time.Duration `key:"breachCheckTimeout" default:"2s" min:"1ms" doc:"How long to wait for that service before going on without it."`

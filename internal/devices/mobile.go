@@ -19,7 +19,7 @@ const tokenPurpose = "device token"
 
 // OfPerson returns a person's devices, oldest first.
 func OfPerson(ctx context.Context, db *ent.Client, identityID uuid.UUID) ([]*ent.Device, error) {
-	return db.Device.Query().Where(device.IdentityID(identityID)).Order(device.ByCreatedAt(), device.ByID()).All(ctx)
+	return Person(identityID).Rows(ctx, db)
 }
 
 // Mobiles are a person's active mobile devices.

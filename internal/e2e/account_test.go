@@ -207,10 +207,10 @@ func TestOptionsAreTheSameOverRESTAndGraphQL(t *testing.T) {
 	t.Parallel()
 	stranger := apptest.New(t, "PASSWORD_MIN_LENGTH=14").Browser()
 
-	config := stranger.Get("/api/config").Want("methods", []string{"password", "email-otp", "sms-otp", "magic-link", "totp", "webauthn", "recovery-code", "did"}).Want("passwordKinds.0.minLength", 14)
+	config := stranger.Get("/api/config").Want("methods", []string{"password", "email-otp", "sms-otp", "magic-link", "totp", "webauthn", "recovery-code", "device", "did"}).Want("passwordKinds.0.minLength", 14)
 
 	stranger.GraphQL(`{ options { methods passwordKinds { kind minLength maxLength digitsOnly } providers { id } loginIDKeys realms updateLoginIDEnabled } }`).WantOK().
-		Want("data.options.methods", []string{"PASSWORD", "EMAIL_OTP", "SMS_OTP", "MAGIC_LINK", "TOTP", "WEBAUTHN", "RECOVERY_CODE", "DID"}).
+		Want("data.options.methods", []string{"PASSWORD", "EMAIL_OTP", "SMS_OTP", "MAGIC_LINK", "TOTP", "WEBAUTHN", "RECOVERY_CODE", "DEVICE", "DID"}).
 		Want("data.options.passwordKinds", config.Get("passwordKinds").Value()).
 		Want("data.options.@keys", config.Get("@keys").Value())
 }

@@ -52,13 +52,17 @@ var mutationSamples = map[string]mutationSample{
 	"revokeOtherSessions":   {},
 	"exportAccount":         {},
 	"anonymizeAccount":      {},
+	"registerMobileDevice": {arguments: `(name: "Phone")`},
+	"registerIPDevice":     {arguments: `(name: "Here", network: "127.0.0.0/8")`},
+	"setDeviceStatus":      {arguments: `(id: $id, status: DISABLED)`, id: sampleDevice},
+	"removeDevice":         {arguments: `(id: $id)`, id: sampleDevice},
 }
 
 // sampleSettings turn on what the samples need.
 var sampleSettings = []string{"UPDATE_LOGIN_ID_ENABLED=true"}
 
 // ownedIDs reads what a refused mutation must leave as it was.
-const ownedIDs = `{ session { id } me { email identifiers { id ... on LoginID { isVerified } } authStrategies { id type name } } }`
+const ownedIDs = `{ session { id } me { email identifiers { id ... on LoginID { isVerified } } authStrategies { id type name } devices { id status } } }`
 
 // ownedAt finds an id in the answer to ownedIDs.
 func ownedAt(path string) func(*apptest.Browser) string {
@@ -72,6 +76,8 @@ func samplePendingAddress(b *apptest.Browser) string {
 func sampleAddress(b *apptest.Browser) string {
 	return b.AddVerified("secondary_email", "second."+b.Email)
 }
+
+func sampleDevice(b *apptest.Browser) string { return b.RegisterMobileDevice("Phone")["id"].(string) }
 
 func sampleSubject(b *apptest.Browser) string { return b.App.LinkSubject(b.UserID, b.Email) }
 

@@ -109,7 +109,7 @@ func (t *passwordTally) wrong(ctx context.Context) error {
 		}
 		return t.limiter.audit.Record(ctx, tx, person, audit.Event{
 			Type: audit.AccountLocked, Actor: audit.System,
-			Details: audit.Details{"until": lockedUntil, "kind": t.guess.Kind.Name}, Notice: mail.Message{Template: mail.LockedOut},
+			Details: audit.Details{"until": lockedUntil, "kind": t.guess.Kind.Name}, Notice: mail.Message{Template: mail.LockedOut, Kind: t.guess.Kind.Name},
 		})
 	})
 }

@@ -36,6 +36,10 @@ const (
 	ContactChanged     Template = "contact-changed"
 	EmailReplaced      Template = "email-replaced"
 	EmailRestored      Template = "email-restored"
+	DeviceAdded        Template = "device-added"
+	DeviceEnabled      Template = "device-enabled"
+	DeviceDisabled     Template = "device-disabled"
+	DeviceRemoved      Template = "device-removed"
 	LockedOut          Template = "locked-out"
 	SessionsRevoked    Template = "sessions-revoked"
 	RefreshTokenReused Template = "refresh-token-reused"
@@ -69,6 +73,10 @@ type Message struct {
 	Methods []string
 	// Identifier is the login ID, provider or address that changed.
 	Identifier string
+	// Kind is the kind of password that the message is about.
+	Kind string
+	// Device is the name of the device that changed. An IP device also has a Network.
+	Device, Network string
 }
 
 // letter is a message with the circumstances of its request, as it is queued.

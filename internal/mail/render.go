@@ -20,6 +20,7 @@ type facts struct {
 	Name, Address          string
 	Lifetime, LinkLifetime span
 	Method, Identifier     string
+	Kind, Device, Network  string
 	Step                   int
 	Methods                []string
 	Time                   time.Time
@@ -86,6 +87,7 @@ func (t *templates) write(l letter) (sheet, error) {
 		site: t.site, Name: oneLine(l.To.Name), Address: l.To.Address,
 		Lifetime: spanOf(l.Lifetime), LinkLifetime: spanOf(cmp.Or(l.LinkLifetime, l.Lifetime)),
 		Method: l.Method, Step: l.Step, Methods: l.Methods, Identifier: oneLine(l.Identifier),
+		Kind: l.Kind, Device: oneLine(l.Device), Network: l.Network,
 		Time: l.Time.UTC(), IP: l.IP,
 	}}
 	s := sheet{

@@ -1,5 +1,6 @@
 import { type Activity, type ActivityOptions, watchActivity } from "./activity.js";
 import { Auth } from "./auth.js";
+import { Devices } from "./devices.js";
 import * as operations from "./generated/operations.js";
 import type { UpdateProfileInput } from "./generated/schema.js";
 import { defaultRealm, findLoginID, type Identity, onlyEntry, type PasswordIdentity, toIdentity, toLoginID } from "./identities.js";
@@ -29,6 +30,8 @@ export interface DIDChallenge {
 
 /** A client of one Selfsame deployment, for one person at a time. */
 export class Selfsame extends Auth {
+  readonly devices: Devices = new Devices(this);
+
   async whoami(): Promise<User> {
     const { me, session } = await this.graphql(operations.Whoami);
     return {
@@ -81,9 +84,9 @@ export class Selfsame extends Auth {
     return (await this.graphql(operations.SetPrimaryContact, { id: await this.#idOf(value, realm) })).setPrimaryContact.user;
   }
 
-  /** Sets the password, and ends the other sessions. Without `oldPassword` it needs a recent authentication. */
-  async changePassword(newPassword: string, oldPassword?: string): Promise<User> {
-    await this.graphql(operations.ChangePassword, { newPassword, oldPassword: oldPassword ?? null });
+  /** Sets the password of one kind, and ends the other sessions. Without `oldPassword` it needs a recent authentication. */
+  async changePassword(newPassword: string, oldPassword?: string, kind = "password"): Promise<User> {
+    await this.graphql(operations.ChangePassword, { newPassword, oldPassword: oldPassword ?? null, kind });
     return this.whoami();
   }
 

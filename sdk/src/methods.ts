@@ -28,7 +28,7 @@ export interface Preparations {
 
 /** What `create`, `reset` and `enroll` take beside `type` and `order`, for the methods that take anything. */
 export interface Enrollments {
-  password: { password: string };
+  password: { password: string; kind?: string };
   totp: { code: string };
   "sms-otp": { code: string };
   webauthn: { credential: object; name?: string };

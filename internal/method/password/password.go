@@ -4,16 +4,23 @@ package password
 import (
 	"context"
 
+	"github.com/google/uuid"
+
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/passhash"
 	"github.com/selfsame-id/selfsame/internal/secret"
 )
 
-var errKind = fault.Invalid("kind", "This service has no such kind of password.")
+// Proof is a password to be checked.
+type Proof struct {
+	Password secret.Plain        `json:"password"`
+	Kind     string              `json:"kind,omitempty" doc:"The kind of password; by default, password."`
+	Device   *method.DeviceProof `json:"device,omitempty" doc:"An active mobile device, which a short kind such as pin needs."`
+}
 
-// Body is both the proof and the enrollment.
-type Body struct {
+// Enrollment is a password to be set.
+type Enrollment struct {
 	Password secret.Plain `json:"password"`
 	Kind     string       `json:"kind,omitempty" doc:"The kind of password; by default, password."`
 }
@@ -38,14 +45,14 @@ func (*Method) Spec() method.Spec {
 		Channel:    "password",
 		Steps:      []int{1},
 		Guard:      method.Lockout,
-		Proof:      Body{},
-		Enrollment: Body{},
+		Proof:      Proof{},
+		Enrollment: Enrollment{},
 	}
 }
 
 // Verify checks a password, and rehashes one whose hash is out of date.
 func (m *Method) Verify(ctx context.Context, attempt method.Attempt) (method.Result, error) {
-	body, err := decode(attempt.Proof)
+	body, err := m.screen(attempt)
 	if err != nil {
 		return method.Result{}, err
 	}
@@ -55,7 +62,7 @@ func (m *Method) Verify(ctx context.Context, attempt method.Attempt) (method.Res
 	var result method.Result
 	var stored string
 	for _, strategy := range attempt.Strategies {
-		if strategy.Kind == body.Kind {
+		if strategy.Kind == body.kind.Name {
 			result.Strategy, stored = strategy, strategy.State
 		}
 	}
@@ -68,49 +75,29 @@ func (m *Method) Verify(ctx context.Context, attempt method.Attempt) (method.Res
 		return method.Result{}, method.ErrWrong
 	}
 	result.State = match.Upgraded
+	if body.device != uuid.Nil {
+		result.Device = body.device
+		result.Passes = method.Passes{{Type: method.Password, AMR: "pin", Channel: m.Spec().Channel, Whole: true}, method.DevicePass}
+	}
+	if body.kind.Name == pukKind {
+		result.MustSet = pinKind
+	}
 	return result, nil
 }
 
 // Enroll hashes a new password that the policy accepts.
 func (m *Method) Enroll(ctx context.Context, enrollment method.Enrollment) (method.Strategy, error) {
-	body, err := decode(enrollment.Body)
+	body, err := method.Decode[Enrollment](enrollment.Body)
 	if err != nil {
 		return method.Strategy{}, err
 	}
-	if err := m.policy.check(ctx, m.hashes, body.Password, enrollment.Person); err != nil {
+	kind, err := m.policy.kind(body.Kind)
+	if err != nil {
+		return method.Strategy{}, err
+	}
+	if err := m.policy.check(ctx, m.hashes, kind, body.Password, enrollment.Person); err != nil {
 		return method.Strategy{}, err
 	}
 	hash, err := m.hashes.Hash(ctx, body.Password)
-	return method.Strategy{Kind: body.Kind, State: hash}, err
-}
-
-func decode(raw []byte) (Body, error) {
-	body, err := method.Decode[Body](raw)
-	if err != nil {
-		return body, err
-	}
-	if body.Kind == "" {
-		body.Kind = method.DefaultKind
-	}
-	if body.Kind != method.DefaultKind {
-		return body, errKind
-	}
-	return body, nil
-}
-
-// Kind describes a kind of password.
-func (*Method) Kind(name string) (method.Kind, error) {
-	if name != method.DefaultKind {
-		return method.Kind{}, errKind
-	}
-	return method.Kind{Name: name}, nil
-}
-
-// Screen returns the kind that a proof is for.
-func (m *Method) Screen(attempt method.Attempt) (method.Kind, error) {
-	body, err := decode(attempt.Proof)
-	if err != nil {
-		return method.Kind{}, err
-	}
-	return m.Kind(body.Kind)
+	return method.Strategy{Kind: kind.Name, State: hash}, err
 }

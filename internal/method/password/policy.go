@@ -3,6 +3,7 @@ package password
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -30,24 +31,28 @@ const (
 
 // Policy says which new passwords are accepted.
 type Policy struct {
-	MinLength int
+	Kinds []Kind
 	// Breaches is nil where the check is turned off.
 	Breaches *pwned.Client
 }
 
-func (p Policy) check(ctx context.Context, pool *passhash.Pool, password secret.Plain, person method.Person) error {
-	switch n := length(password); {
-	case n < p.MinLength:
-		return rejected(fmt.Sprintf("Use at least %d characters.", p.MinLength))
-	case n > MaxLength:
-		return rejected(fmt.Sprintf("Use at most %d characters.", MaxLength))
-	}
+func (p Policy) check(ctx context.Context, pool *passhash.Pool, kind Kind, password secret.Plain, person method.Person) error {
 	text := norm.NFC.String(password.Reveal())
+	if err := kind.checkShape(text); err != nil {
+		return err
+	}
 	names := append([]string{person.Email}, person.LoginIDs...)
 	for _, name := range names {
 		if utf8.RuneCountInString(name) >= minLoginIDLength && strings.Contains(strings.ToLower(text), strings.ToLower(name)) {
 			return rejected("A password may not contain your email address or another name that you sign in with.")
 		}
+	}
+	// Every short password scores low and is in some breach. The device and the count of tries protect it.
+	if kind.Short {
+		if isTrivial([]rune(text)) {
+			return rejected("That is too easy to guess. Avoid repeats and runs, such as 111111, 121212 and 123456.")
+		}
+		return nil
 	}
 	scored := []rune(text)
 	scored = scored[:min(len(scored), scoredLength)]
@@ -66,6 +71,44 @@ func (p Policy) check(ctx context.Context, pool *passhash.Pool, password secret.
 		return rejected("That password has appeared in a data breach. Choose another.")
 	}
 	return nil
+}
+
+func (k Kind) checkShape(text string) error {
+	unit := "characters"
+	if k.DigitsOnly {
+		unit = "digits"
+	}
+	switch n := utf8.RuneCountInString(text); {
+	case k.DigitsOnly && strings.Trim(text, "0123456789") != "":
+		return rejected("Use only the digits 0 to 9.")
+	case n < k.MinLength:
+		return rejected(fmt.Sprintf("Use at least %d %s.", k.MinLength, unit))
+	case n > k.MaxLength:
+		return rejected(fmt.Sprintf("Use at most %d %s.", k.MaxLength, unit))
+	}
+	return nil
+}
+
+// isTrivial reports whether text is a run up or down, or repeats a group of up to three characters.
+func isTrivial(text []rune) bool {
+	for group := 1; group <= min(3, len(text)/2); group++ {
+		if slices.Equal(text[group:], text[:len(text)-group]) {
+			return true
+		}
+	}
+	backwards := slices.Clone(text)
+	slices.Reverse(backwards)
+	return ascends(text) || ascends(backwards)
+}
+
+// ascends counts 0 as following 9, as it does on a keyboard.
+func ascends(text []rune) bool {
+	for i := 1; i < len(text); i++ {
+		if text[i] != text[i-1]+1 && (text[i-1] != '9' || text[i] != '0') {
+			return false
+		}
+	}
+	return true
 }
 
 func length(password secret.Plain) int {

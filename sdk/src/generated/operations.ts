@@ -49,6 +49,7 @@ export type UpdateProfileMutation = { updateProfile: { user: { email: string, ph
 export type ChangePasswordMutationVariables = Schema.Exact<{
   newPassword: Schema.Scalars['String']['input'];
   oldPassword?: Schema.InputMaybe<Schema.Scalars['String']['input']>;
+  kind?: Schema.InputMaybe<Schema.Scalars['String']['input']>;
 }>;
 
 
@@ -186,13 +187,50 @@ export type AccountActivitySubscriptionVariables = Schema.Exact<{ [key: string]:
 
 export type AccountActivitySubscription = { accountActivity: { id: string, type: string, occurredAt: string, ipAddress: string | null, details: Record<string, unknown> } };
 
+export type DeviceFragment = { id: string, type: Schema.DeviceType, name: string, status: Schema.DeviceStatus, network: string | null, registrarClient: string | null, createdAt: string, lastUsedAt: string | null };
+
+export type ListDevicesQueryVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type ListDevicesQuery = { me: { devices: Array<{ id: string, type: Schema.DeviceType, name: string, status: Schema.DeviceStatus, network: string | null, registrarClient: string | null, createdAt: string, lastUsedAt: string | null }> } };
+
+export type RegisterMobileDeviceMutationVariables = Schema.Exact<{
+  name: Schema.Scalars['String']['input'];
+}>;
+
+
+export type RegisterMobileDeviceMutation = { registerMobileDevice: { token: string, device: { id: string } } };
+
+export type RegisterIPDeviceMutationVariables = Schema.Exact<{
+  name: Schema.Scalars['String']['input'];
+  network: Schema.Scalars['String']['input'];
+}>;
+
+
+export type RegisterIPDeviceMutation = { registerIPDevice: { user: { id: string } } };
+
+export type SetDeviceStatusMutationVariables = Schema.Exact<{
+  id: Schema.Scalars['ID']['input'];
+  status: Schema.DeviceStatus;
+}>;
+
+
+export type SetDeviceStatusMutation = { setDeviceStatus: { user: { id: string } } };
+
+export type RemoveDeviceMutationVariables = Schema.Exact<{
+  id: Schema.Scalars['ID']['input'];
+}>;
+
+
+export type RemoveDeviceMutation = { removeDevice: { user: { id: string } } };
+
 export const Whoami: Operation<WhoamiQuery, WhoamiQueryVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}query Whoami{me{id createdAt lastLoginAt isVerified isDisabled metadata}session{identifier{...Identity}}}";
 export const CheckSession: Operation<CheckSessionQuery, CheckSessionQueryVariables> = "query CheckSession{session{id}}";
 export const ListIdentities: Operation<ListIdentitiesQuery, ListIdentitiesQueryVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}query ListIdentities{me{identifiers{...Identity}}}";
 export const GetProfile: Operation<GetProfileQuery, GetProfileQueryVariables> = "fragment Profile on User{email phoneNumber fullName firstName lastName displayName avatarUrl timeZone locale metadata}query GetProfile{me{...Profile}}";
 export const GetOptions: Operation<GetOptionsQuery, GetOptionsQueryVariables> = "query GetOptions{options{methods loginIDKeys realms updateLoginIDEnabled providers{id name}passwordKinds{kind minLength maxLength digitsOnly}}}";
 export const UpdateProfile: Operation<UpdateProfileMutation, UpdateProfileMutationVariables> = "fragment Profile on User{email phoneNumber fullName firstName lastName displayName avatarUrl timeZone locale metadata}mutation UpdateProfile($input:UpdateProfileInput!){updateProfile(input:$input){user{...Profile}}}";
-export const ChangePassword: Operation<ChangePasswordMutation, ChangePasswordMutationVariables> = "mutation ChangePassword($newPassword:String!$oldPassword:String){changePassword(newPassword:$newPassword oldPassword:$oldPassword){user{id}}}";
+export const ChangePassword: Operation<ChangePasswordMutation, ChangePasswordMutationVariables> = "mutation ChangePassword($newPassword:String!$oldPassword:String$kind:String){changePassword(newPassword:$newPassword oldPassword:$oldPassword kind:$kind){user{id}}}";
 export const AddLoginID: Operation<AddLoginIDMutation, AddLoginIDMutationVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}mutation AddLoginID($key:String!$value:String!$realm:String!){addLoginID(key:$key value:$value realm:$realm){loginID{...Identity}}}";
 export const VerifyLoginID: Operation<VerifyLoginIDMutation, VerifyLoginIDMutationVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}mutation VerifyLoginID($id:ID!$code:String!){verifyLoginID(id:$id code:$code){loginID{...Identity}}}";
 export const UpdateLoginID: Operation<UpdateLoginIDMutation, UpdateLoginIDMutationVariables> = "mutation UpdateLoginID($id:ID!$key:String!$value:String!){updateLoginID(id:$id key:$key value:$value){user{id}}}";
@@ -212,3 +250,8 @@ export const UnlinkIdentifier: Operation<UnlinkIdentifierMutation, UnlinkIdentif
 export const ExportAccount: Operation<ExportAccountMutation, ExportAccountMutationVariables> = "mutation ExportAccount{exportAccount{data}}";
 export const AnonymizeAccount: Operation<AnonymizeAccountMutation, AnonymizeAccountMutationVariables> = "mutation AnonymizeAccount{anonymizeAccount{anonymizedAt}}";
 export const AccountActivity: Operation<AccountActivitySubscription, AccountActivitySubscriptionVariables> = "subscription AccountActivity{accountActivity{id type occurredAt ipAddress details}}";
+export const ListDevices: Operation<ListDevicesQuery, ListDevicesQueryVariables> = "fragment Device on Device{id type name status network registrarClient createdAt lastUsedAt}query ListDevices{me{devices{...Device}}}";
+export const RegisterMobileDevice: Operation<RegisterMobileDeviceMutation, RegisterMobileDeviceMutationVariables> = "mutation RegisterMobileDevice($name:String!){registerMobileDevice(name:$name){device{id}token}}";
+export const RegisterIPDevice: Operation<RegisterIPDeviceMutation, RegisterIPDeviceMutationVariables> = "mutation RegisterIPDevice($name:String!$network:String!){registerIPDevice(name:$name network:$network){user{id}}}";
+export const SetDeviceStatus: Operation<SetDeviceStatusMutation, SetDeviceStatusMutationVariables> = "mutation SetDeviceStatus($id:ID!$status:DeviceStatus!){setDeviceStatus(id:$id status:$status){user{id}}}";
+export const RemoveDevice: Operation<RemoveDeviceMutation, RemoveDeviceMutationVariables> = "mutation RemoveDevice($id:ID!){removeDevice(id:$id){user{id}}}";
