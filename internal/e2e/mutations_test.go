@@ -52,10 +52,10 @@ var mutationSamples = map[string]mutationSample{
 	"revokeOtherSessions":   {},
 	"exportAccount":         {},
 	"anonymizeAccount":      {},
-	"registerMobileDevice": {arguments: `(name: "Phone")`},
-	"registerIPDevice":     {arguments: `(name: "Here", network: "127.0.0.0/8")`},
-	"setDeviceStatus":      {arguments: `(id: $id, status: DISABLED)`, id: sampleDevice},
-	"removeDevice":         {arguments: `(id: $id)`, id: sampleDevice},
+	"registerMobileDevice":  {arguments: `(name: "Phone")`},
+	"registerIPDevice":      {arguments: `(name: "Here", network: "127.0.0.0/8")`},
+	"setDeviceStatus":       {arguments: `(id: $id, status: DISABLED)`, id: sampleDevice},
+	"removeDevice":          {arguments: `(id: $id)`, id: sampleDevice},
 }
 
 // sampleSettings turn on what the samples need.

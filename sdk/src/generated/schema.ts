@@ -69,6 +69,12 @@ export type Mutation = {
   removeAuthStrategy: UserPayload;
   /** Replaces any earlier codes. They are shown this once. */
   generateRecoveryCodes: RecoveryCodesPayload;
+  /** The device's token is shown this once. */
+  registerMobileDevice: MobileDevicePayload;
+  /** Once a person has an active IP device, their calls must come from one. */
+  registerIPDevice: UserPayload;
+  setDeviceStatus: UserPayload;
+  removeDevice: UserPayload;
   revokeSession: UserPayload;
   revokeOtherSessions: UserPayload;
   /** Everything held about the person, without secrets. */
@@ -186,6 +192,28 @@ export type MutationremoveAuthStrategyArgs = {
 };
 
 
+export type MutationregisterMobileDeviceArgs = {
+  name: Scalars['String']['input'];
+};
+
+
+export type MutationregisterIPDeviceArgs = {
+  name: Scalars['String']['input'];
+  network: Scalars['String']['input'];
+};
+
+
+export type MutationsetDeviceStatusArgs = {
+  id: Scalars['ID']['input'];
+  status: DeviceStatus;
+};
+
+
+export type MutationremoveDeviceArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
 export type MutationrevokeSessionArgs = {
   id: Scalars['ID']['input'];
 };
@@ -223,6 +251,7 @@ export type User = {
   identifiers: Array<Identifier>;
   authStrategies: Array<AuthStrategy>;
   recoveryCodesLeft: Scalars['Int']['output'];
+  devices: Array<Device>;
   sessions: Array<Session>;
   /** Newest first, at most 100 a page. */
   activity: ActivityConnection;
@@ -311,6 +340,7 @@ export type AuthMethod =
   | 'TOTP'
   | 'WEBAUTHN'
   | 'RECOVERY_CODE'
+  | 'DEVICE'
   | 'OAUTH'
   | 'CUSTOM_TOKEN'
   | 'DID';
@@ -336,6 +366,28 @@ export type Session = {
   /** For people to read, such as `Firefox on Linux`. */
   description: Maybe<Scalars['String']['output']>;
 };
+
+export type Device = {
+  id: Scalars['ID']['output'];
+  type: DeviceType;
+  name: Scalars['String']['output'];
+  status: DeviceStatus;
+  /** An IP device's address or CIDR range. */
+  network: Maybe<Scalars['String']['output']>;
+  /** The client through which it was registered. */
+  registrarClient: Maybe<Scalars['String']['output']>;
+  createdAt: Scalars['DateTime']['output'];
+  lastUsedAt: Maybe<Scalars['DateTime']['output']>;
+};
+
+export type DeviceType =
+  | 'MOBILE'
+  | 'IP';
+
+/** Only an active device has any effect. */
+export type DeviceStatus =
+  | 'ACTIVE'
+  | 'DISABLED';
 
 export type Activity = {
   id: Scalars['ID']['output'];
@@ -429,6 +481,12 @@ export type TOTPEnrollmentPayload = {
 export type RecoveryCodesPayload = {
   user: User;
   codes: Array<Scalars['String']['output']>;
+};
+
+export type MobileDevicePayload = {
+  user: User;
+  device: Device;
+  token: Scalars['String']['output'];
 };
 
 export type ExportPayload = {
