@@ -37,7 +37,7 @@ type App struct {
 // without the prefix SELFSAME_.
 func New(t *testing.T, settings ...string) *App {
 	t.Helper()
-	database := storetest.Options(t)
+	database := storetest.Migrated(t)
 	a := &App{t: t, Clock: storetest.NewClock()}
 	a.start("127.0.0.1:0", append([]string{
 		"DATA_DIR=" + database.DataDir, "DATABASE_URL=" + database.URL.Reveal(), "SECRET=" + database.Secret.Reveal(),

@@ -70,15 +70,21 @@ func Options(t testing.TB) store.Options {
 
 func createDatabase(t testing.TB, server string) secret.Plain {
 	t.Helper()
+	address, name := newDatabase(t, server)
+	t.Cleanup(func() { administer(t, server, "DROP DATABASE "+name+" WITH (FORCE)") })
+	return address
+}
+
+func newDatabase(t testing.TB, server string) (_ secret.Plain, name string) {
+	t.Helper()
 	address, err := url.Parse(server)
 	if err != nil {
 		t.Fatal("TEST_POSTGRES_URL is not a URL")
 	}
-	name := "selfsame_test_" + strings.ToLower(rand.Text())
+	name = "selfsame_test_" + strings.ToLower(rand.Text())
 	administer(t, server, "CREATE DATABASE "+name)
-	t.Cleanup(func() { administer(t, server, "DROP DATABASE "+name+" WITH (FORCE)") })
 	address.Path = "/" + name
-	return secret.Plain(address.String())
+	return secret.Plain(address.String()), name
 }
 
 func administer(t testing.TB, server, statement string) {
