@@ -1,6 +1,7 @@
 import { type Activity, type ActivityOptions, watchActivity } from "./activity.js";
 import { Auth } from "./auth.js";
 import { Devices } from "./devices.js";
+import { Codes } from "./codes.js";
 import * as operations from "./generated/operations.js";
 import type { UpdateProfileInput } from "./generated/schema.js";
 import { defaultRealm, findLoginID, type Identity, onlyEntry, type PasswordIdentity, toIdentity, toLoginID } from "./identities.js";
@@ -31,6 +32,8 @@ export interface DIDChallenge {
 /** A client of one Selfsame deployment, for one person at a time. */
 export class Selfsame extends Auth {
   readonly devices: Devices = new Devices(this);
+  /** Authenticator apps, SMS codes and recovery codes. */
+  readonly codes: Codes = new Codes(this);
 
   async whoami(): Promise<User> {
     const { me, session } = await this.graphql(operations.Whoami);

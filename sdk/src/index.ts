@@ -7,6 +7,7 @@ export type { Activity, ActivityOptions } from "./activity.js";
 export type { FlowOptions, Options, SelfsameOptions, SignInOptions } from "./auth.js";
 export type { DIDChallenge, Profile, User } from "./client.js";
 export type { Device, Devices } from "./devices.js";
+export type { CodeEnrollment, Codes, TOTPEnrollment } from "./codes.js";
 export type { ErrorCode } from "./errors.js";
 export type { Flow, NewAccount, RecoveryFlow, SecurityImage, SignInFlow, SignUpFlow, UserInfo } from "./flows.js";
 export type * as Schema from "./generated/schema.js";

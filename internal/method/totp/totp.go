@@ -9,10 +9,10 @@ import (
 	"image"
 	"image/draw"
 	"image/png"
+	"net/url"
 	"strings"
 
 	"github.com/pquerna/otp"
-	rfc6238 "github.com/pquerna/otp/totp"
 
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
@@ -50,7 +50,7 @@ func (*Method) Spec() method.Spec {
 
 // Invite makes a seed, which counts for nothing until Enroll has seen one of its codes.
 func (m *Method) Invite(_ context.Context, p method.Preparation) (method.Challenge, error) {
-	key, err := rfc6238.Generate(rfc6238.GenerateOpts{Issuer: m.issuer, AccountName: p.Person.Email})
+	key, err := m.newKey(p.Person.Email)
 	if err != nil {
 		return method.Challenge{}, fmt.Errorf("make a TOTP seed: %w", err)
 	}
@@ -64,6 +64,14 @@ func (m *Method) Invite(_ context.Context, p method.Preparation) (method.Challen
 		State:    []byte(key.Secret()),
 		Public:   map[string]any{"secret": key.Secret(), "uri": key.URL(), "qrCode": picture},
 	}, nil
+}
+
+// newKey writes the URI itself, since the library leaves an & in the issuer unescaped.
+func (m *Method) newKey(account string) (*otp.Key, error) {
+	const seedBytes = 20
+	escape := func(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") }
+	return otp.NewKeyFromURL(fmt.Sprintf("otpauth://totp/%[1]s:%[2]s?secret=%[3]s&issuer=%[1]s",
+		escape(m.issuer), escape(account), unpadded.EncodeToString(secret.Bytes(seedBytes))))
 }
 
 // qrCode returns a data: URL of a PNG.
