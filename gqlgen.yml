@@ -32,6 +32,8 @@ models:
   UserStatus: { model: github.com/selfsame-id/selfsame/internal/activation.UserStatus }
   User: { model: github.com/selfsame-id/selfsame/internal/identities.User }
   AuthStrategy: { model: github.com/selfsame-id/selfsame/internal/identities.Strategy }
+  SecurityQuestion: { model: github.com/selfsame-id/selfsame/internal/method.Question }
+  SecurityImage: { model: github.com/selfsame-id/selfsame/internal/securityimage.Image }
   Session: { model: github.com/selfsame-id/selfsame/internal/sessions.Session }
   Device: { model: github.com/selfsame-id/selfsame/internal/devices.Device }
   DeviceType: { model: github.com/selfsame-id/selfsame/internal/devices.Type }

@@ -23,6 +23,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/gqlhttp"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -77,6 +78,8 @@ type MutationResolver interface {
 	UpdateAuthStrategy(ctx context.Context, id string, name *string, order *int) (*UserPayload, error)
 	RemoveAuthStrategy(ctx context.Context, id string) (*UserPayload, error)
 	GenerateRecoveryCodes(ctx context.Context) (*RecoveryCodesPayload, error)
+	SetSecurityQuestions(ctx context.Context, answers []*SecurityAnswerInput) (*UserPayload, error)
+	SetSecurityImage(ctx context.Context, id string) (*UserPayload, error)
 	RegisterMobileDevice(ctx context.Context, name string) (*MobileDevicePayload, error)
 	RegisterIPDevice(ctx context.Context, name string, network string) (*UserPayload, error)
 	SetDeviceStatus(ctx context.Context, id string, status devices.Status) (*UserPayload, error)
@@ -101,6 +104,8 @@ type UserResolver interface {
 	Identifiers(ctx context.Context, obj *identities.User) ([]Identifier, error)
 	AuthStrategies(ctx context.Context, obj *identities.User) ([]*identities.Strategy, error)
 	RecoveryCodesLeft(ctx context.Context, obj *identities.User) (int, error)
+	SecurityQuestions(ctx context.Context, obj *identities.User) ([]*method.Question, error)
+	SecurityImage(ctx context.Context, obj *identities.User) (*securityimage.Image, error)
 	Devices(ctx context.Context, obj *identities.User) ([]*devices.Device, error)
 	Sessions(ctx context.Context, obj *identities.User) ([]*sessions.Session, error)
 	Activity(ctx context.Context, obj *identities.User, first *int, after *string) (*ActivityConnection, error)
@@ -130,6 +135,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("SecurityAnswerInput", ec.unmarshalInputSecurityAnswerInput),
 			graphql.NewInputUnmarshaler("UpdateProfileInput", ec.unmarshalInputUpdateProfileInput),
 		)
 	}
@@ -290,6 +296,9 @@ type Mutation {
   removeAuthStrategy(id: ID!): UserPayload! @recentAuth
   "Replaces any earlier codes. They are shown this once."
   generateRecoveryCodes: RecoveryCodesPayload! @recentAuth
+  "Replaces the whole set; an empty list removes it."
+  setSecurityQuestions(answers: [SecurityAnswerInput!]!): UserPayload! @recentAuth
+  setSecurityImage(id: ID!): UserPayload! @recentAuth
 
   "The device's token is shown this once."
   registerMobileDevice(name: String!): MobileDevicePayload! @recentAuth
@@ -341,6 +350,8 @@ type User {
   identifiers: [Identifier!]!
   authStrategies: [AuthStrategy!]!
   recoveryCodesLeft: Int!
+  securityQuestions: [SecurityQuestion!]!
+  securityImage: SecurityImage
   devices: [Device!]!
   sessions: [Session!]!
   "Newest first, at most 100 a page."
@@ -429,6 +440,19 @@ enum AuthMethod {
   OAUTH
   CUSTOM_TOKEN
   DID
+  "Asked in recovery only."
+  SECURITY_QUESTIONS
+}
+
+type SecurityQuestion {
+  id: ID!
+  question: String!
+}
+
+type SecurityImage {
+  id: ID!
+  name: String!
+  url: String!
 }
 
 type Session {
@@ -510,6 +534,9 @@ type Options {
   realms: [String!]!
   updateLoginIDEnabled: Boolean!
   passwordKinds: [PasswordKind!]!
+  securityImages: [SecurityImage!]!
+  "Empty where security questions are turned off."
+  securityQuestions: [SecurityQuestion!]!
 }
 
 type Provider {
@@ -534,6 +561,11 @@ input UpdateProfileInput {
   locale: String
   "Replaces the whole object."
   metadata: JSON
+}
+
+input SecurityAnswerInput {
+  questionId: ID!
+  answer: String!
 }
 
 type UserPayload {
@@ -783,6 +815,10 @@ func (ec *executionContext) childFields_Options(ctx context.Context, field graph
 		return ec.fieldContext_Options_updateLoginIDEnabled(ctx, field)
 	case "passwordKinds":
 		return ec.fieldContext_Options_passwordKinds(ctx, field)
+	case "securityImages":
+		return ec.fieldContext_Options_securityImages(ctx, field)
+	case "securityQuestions":
+		return ec.fieldContext_Options_securityQuestions(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Options", field.Name)
 }
@@ -841,6 +877,28 @@ func (ec *executionContext) childFields_RedirectPayload(ctx context.Context, fie
 		return ec.fieldContext_RedirectPayload_url(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RedirectPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_SecurityImage(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_SecurityImage_id(ctx, field)
+	case "name":
+		return ec.fieldContext_SecurityImage_name(ctx, field)
+	case "url":
+		return ec.fieldContext_SecurityImage_url(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SecurityImage", field.Name)
+}
+
+func (ec *executionContext) childFields_SecurityQuestion(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_SecurityQuestion_id(ctx, field)
+	case "question":
+		return ec.fieldContext_SecurityQuestion_question(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SecurityQuestion", field.Name)
 }
 
 func (ec *executionContext) childFields_Session(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -931,6 +989,10 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_authStrategies(ctx, field)
 	case "recoveryCodesLeft":
 		return ec.fieldContext_User_recoveryCodesLeft(ctx, field)
+	case "securityQuestions":
+		return ec.fieldContext_User_securityQuestions(ctx, field)
+	case "securityImage":
+		return ec.fieldContext_User_securityImage(ctx, field)
 	case "devices":
 		return ec.fieldContext_User_devices(ctx, field)
 	case "sessions":
@@ -1408,6 +1470,34 @@ func (ec *executionContext) field_Mutation_setPrimaryContact_args(ctx context.Co
 		return nil, err
 	}
 	args["identifierId"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_setSecurityImage_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_setSecurityQuestions_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "answers",
+		func(ctx context.Context, v any) ([]*SecurityAnswerInput, error) {
+			return ec.unmarshalNSecurityAnswerInput2ᚕᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋgraphᚐSecurityAnswerInputᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["answers"] = arg0
 	return args, nil
 }
 
@@ -3790,6 +3880,94 @@ func (ec *executionContext) fieldContext_Mutation_generateRecoveryCodes(_ contex
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_setSecurityQuestions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_setSecurityQuestions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().SetSecurityQuestions(ctx, fc.Args["answers"].([]*SecurityAnswerInput))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *UserPayload) graphql.Marshaler {
+			return ec.marshalNUserPayload2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋgraphᚐUserPayload(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_setSecurityQuestions(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_setSecurityQuestions_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_setSecurityImage(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_setSecurityImage(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().SetSecurityImage(ctx, fc.Args["id"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *UserPayload) graphql.Marshaler {
+			return ec.marshalNUserPayload2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋgraphᚐUserPayload(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_setSecurityImage(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_setSecurityImage_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_registerMobileDevice(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4400,6 +4578,70 @@ func (ec *executionContext) fieldContext_Options_passwordKinds(_ context.Context
 	return fc, nil
 }
 
+func (ec *executionContext) _Options_securityImages(ctx context.Context, field graphql.CollectedField, obj *account.Options) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Options_securityImages(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SecurityImages, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*securityimage.Image) graphql.Marshaler {
+			return ec.marshalNSecurityImage2ᚕᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋsecurityimageᚐImageᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Options_securityImages(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Options",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_SecurityImage(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Options_securityQuestions(ctx context.Context, field graphql.CollectedField, obj *account.Options) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Options_securityQuestions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.SecurityQuestions, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []method.Question) graphql.Marshaler {
+			return ec.marshalNSecurityQuestion2ᚕgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Options_securityQuestions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Options",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_SecurityQuestion(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _PageInfo_hasNextPage(ctx context.Context, field graphql.CollectedField, obj *PageInfo) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4878,6 +5120,121 @@ func (ec *executionContext) _RedirectPayload_url(ctx context.Context, field grap
 }
 func (ec *executionContext) fieldContext_RedirectPayload_url(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RedirectPayload", field, false, false, "String")
+}
+
+func (ec *executionContext) _SecurityImage_id(ctx context.Context, field graphql.CollectedField, obj *securityimage.Image) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_SecurityImage_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_SecurityImage_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("SecurityImage", field, false, false, "ID")
+}
+
+func (ec *executionContext) _SecurityImage_name(ctx context.Context, field graphql.CollectedField, obj *securityimage.Image) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_SecurityImage_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_SecurityImage_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("SecurityImage", field, false, false, "String")
+}
+
+func (ec *executionContext) _SecurityImage_url(ctx context.Context, field graphql.CollectedField, obj *securityimage.Image) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_SecurityImage_url(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.URL, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_SecurityImage_url(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("SecurityImage", field, false, false, "String")
+}
+
+func (ec *executionContext) _SecurityQuestion_id(ctx context.Context, field graphql.CollectedField, obj *method.Question) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_SecurityQuestion_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_SecurityQuestion_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("SecurityQuestion", field, false, false, "ID")
+}
+
+func (ec *executionContext) _SecurityQuestion_question(ctx context.Context, field graphql.CollectedField, obj *method.Question) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_SecurityQuestion_question(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Question, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_SecurityQuestion_question(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("SecurityQuestion", field, false, false, "String")
 }
 
 func (ec *executionContext) _Session_id(ctx context.Context, field graphql.CollectedField, obj *sessions.Session) (ret graphql.Marshaler) {
@@ -5788,6 +6145,70 @@ func (ec *executionContext) _User_recoveryCodesLeft(ctx context.Context, field g
 }
 func (ec *executionContext) fieldContext_User_recoveryCodesLeft(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("User", field, true, true, "Int")
+}
+
+func (ec *executionContext) _User_securityQuestions(ctx context.Context, field graphql.CollectedField, obj *identities.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_securityQuestions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().SecurityQuestions(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*method.Question) graphql.Marshaler {
+			return ec.marshalNSecurityQuestion2ᚕᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_User_securityQuestions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_SecurityQuestion(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _User_securityImage(ctx context.Context, field graphql.CollectedField, obj *identities.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_securityImage(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().SecurityImage(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *securityimage.Image) graphql.Marshaler {
+			return ec.marshalOSecurityImage2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋsecurityimageᚐImage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_securityImage(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_SecurityImage(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _User_devices(ctx context.Context, field graphql.CollectedField, obj *identities.User) (ret graphql.Marshaler) {
@@ -7003,6 +7424,55 @@ func (ec *executionContext) fieldContext___Type_isOneOf(_ context.Context, field
 
 // region    **************************** input.gotpl *****************************
 
+func (ec *executionContext) unmarshalInputSecurityAnswerInput(ctx context.Context, obj any) (SecurityAnswerInput, error) {
+	var it SecurityAnswerInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"questionId", "answer"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "questionId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("questionId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.QuestionID = data
+		case "answer":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("answer"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Answer = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalSecurityAnswerInput unmarshals raw into the SecurityAnswerInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalSecurityAnswerInput(ctx context.Context, raw any) (SecurityAnswerInput, error) {
+	var out SecurityAnswerInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "SecurityAnswerInput", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputUpdateProfileInput(ctx context.Context, obj any) (UpdateProfileInput, error) {
 	var it UpdateProfileInput
 	if obj == nil {
@@ -7933,6 +8403,20 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "setSecurityQuestions":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_setSecurityQuestions(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "setSecurityImage":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_setSecurityImage(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "registerMobileDevice":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_registerMobileDevice(ctx, field)
@@ -8102,6 +8586,16 @@ func (ec *executionContext) _Options(ctx context.Context, sel ast.SelectionSet, 
 			}
 		case "passwordKinds":
 			out.Values[i] = ec._Options_passwordKinds(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "securityImages":
+			out.Values[i] = ec._Options_securityImages(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "securityQuestions":
+			out.Values[i] = ec._Options_securityQuestions(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -8375,6 +8869,87 @@ func (ec *executionContext) _RedirectPayload(ctx context.Context, sel ast.Select
 			out.Values[i] = graphql.MarshalString("RedirectPayload")
 		case "url":
 			out.Values[i] = ec._RedirectPayload_url(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var securityImageImplementors = []string{"SecurityImage"}
+
+func (ec *executionContext) _SecurityImage(ctx context.Context, sel ast.SelectionSet, obj *securityimage.Image) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, securityImageImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("SecurityImage")
+		case "id":
+			out.Values[i] = ec._SecurityImage_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "name":
+			out.Values[i] = ec._SecurityImage_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "url":
+			out.Values[i] = ec._SecurityImage_url(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var securityQuestionImplementors = []string{"SecurityQuestion"}
+
+func (ec *executionContext) _SecurityQuestion(ctx context.Context, sel ast.SelectionSet, obj *method.Question) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, securityQuestionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("SecurityQuestion")
+		case "id":
+			out.Values[i] = ec._SecurityQuestion_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "question":
+			out.Values[i] = ec._SecurityQuestion_question(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -8670,6 +9245,18 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._User_recoveryCodesLeft(ctx, field, obj)
+				})
+		case "securityQuestions":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_securityQuestions(ctx, field, obj)
+				})
+		case "securityImage":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_securityImage(ctx, field, obj)
 				})
 		case "devices":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -9495,6 +10082,93 @@ func (ec *executionContext) marshalNRedirectPayload2ᚖgithubᚗcomᚋselfsame�
 	return ec._RedirectPayload(ctx, sel, v)
 }
 
+func (ec *executionContext) unmarshalNSecurityAnswerInput2ᚕᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋgraphᚐSecurityAnswerInputᚄ(ctx context.Context, v any) ([]*SecurityAnswerInput, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]*SecurityAnswerInput, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNSecurityAnswerInput2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋgraphᚐSecurityAnswerInput(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) unmarshalNSecurityAnswerInput2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋgraphᚐSecurityAnswerInput(ctx context.Context, v any) (*SecurityAnswerInput, error) {
+	res, err := ec.unmarshalInputSecurityAnswerInput(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNSecurityImage2ᚕᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋsecurityimageᚐImageᚄ(ctx context.Context, sel ast.SelectionSet, v []*securityimage.Image) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNSecurityImage2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋsecurityimageᚐImage(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNSecurityImage2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋsecurityimageᚐImage(ctx context.Context, sel ast.SelectionSet, v *securityimage.Image) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "SecurityImage!")
+		return graphql.Null
+	}
+	return ec._SecurityImage(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNSecurityQuestion2githubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestion(ctx context.Context, sel ast.SelectionSet, v method.Question) graphql.Marshaler {
+	return ec._SecurityQuestion(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNSecurityQuestion2ᚕgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestionᚄ(ctx context.Context, sel ast.SelectionSet, v []method.Question) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNSecurityQuestion2githubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestion(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNSecurityQuestion2ᚕᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestionᚄ(ctx context.Context, sel ast.SelectionSet, v []*method.Question) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNSecurityQuestion2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestion(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNSecurityQuestion2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋmethodᚐQuestion(ctx context.Context, sel ast.SelectionSet, v *method.Question) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "SecurityQuestion!")
+		return graphql.Null
+	}
+	return ec._SecurityQuestion(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNSession2ᚕᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋsessionsᚐSessionᚄ(ctx context.Context, sel ast.SelectionSet, v []*sessions.Session) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -9837,6 +10511,13 @@ func (ec *executionContext) marshalOJSON2encodingᚋjsonᚐRawMessage(ctx contex
 	_ = ctx
 	res := gqlhttp.MarshalJSONObject(v)
 	return res
+}
+
+func (ec *executionContext) marshalOSecurityImage2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋsecurityimageᚐImage(ctx context.Context, sel ast.SelectionSet, v *securityimage.Image) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._SecurityImage(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalOString2ᚖstring(ctx context.Context, v any) (*string, error) {

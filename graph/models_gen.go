@@ -112,6 +112,11 @@ type RedirectPayload struct {
 	URL string `json:"url"`
 }
 
+type SecurityAnswerInput struct {
+	QuestionID string `json:"questionId"`
+	Answer     string `json:"answer"`
+}
+
 type TOTPEnrollmentPayload struct {
 	EnrollmentID string    `json:"enrollmentId"`
 	ExpiresAt    time.Time `json:"expiresAt"`

@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/sms"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
@@ -29,6 +30,8 @@ type Service struct {
 	SMS       *sms.Sender
 	Eraser    *erasure.Eraser
 	Options   Options
+	Asker     method.Asker
+	Gallery   securityimage.Gallery
 	// UndoPage is what the link that undoes a change of email opens.
 	UndoPage string
 
@@ -37,12 +40,14 @@ type Service struct {
 
 // Options is what a deployment offers. Anyone may read it.
 type Options struct {
-	Methods              []method.Type  `json:"methods"`
-	PasswordKinds        []PasswordKind `json:"passwordKinds"`
-	Providers            []Provider     `json:"providers"`
-	LoginIDKeys          []string       `json:"loginIDKeys"`
-	Realms               []string       `json:"realms"`
-	UpdateLoginIDEnabled bool           `json:"updateLoginIDEnabled"`
+	Methods              []method.Type          `json:"methods"`
+	PasswordKinds        []PasswordKind         `json:"passwordKinds"`
+	Providers            []Provider             `json:"providers"`
+	LoginIDKeys          []string               `json:"loginIDKeys"`
+	Realms               []string               `json:"realms"`
+	UpdateLoginIDEnabled bool                   `json:"updateLoginIDEnabled"`
+	SecurityImages       []*securityimage.Image `json:"securityImages"`
+	SecurityQuestions    []method.Question      `json:"securityQuestions"`
 }
 
 // Provider is an outside party that people can sign in with.

@@ -8,21 +8,25 @@ import (
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
 // Export is everything held about a person, without secrets.
 type Export struct {
-	ExportedAt       time.Time                `json:"exportedAt"`
-	User             *identities.User         `json:"user"`
-	Tags             []string                 `json:"tags"`
-	OperatorMetadata json.RawMessage          `json:"operatorMetadata"`
-	Identifiers      []*identities.Identifier `json:"identifiers"`
-	AuthStrategies   []*identities.Strategy   `json:"authStrategies"`
-	Devices          []*devices.Device        `json:"devices"`
-	Sessions         []*sessions.Session      `json:"sessions"`
-	Activity         []*audit.Activity        `json:"activity"`
+	ExportedAt        time.Time                `json:"exportedAt"`
+	User              *identities.User         `json:"user"`
+	Tags              []string                 `json:"tags"`
+	OperatorMetadata  json.RawMessage          `json:"operatorMetadata"`
+	Identifiers       []*identities.Identifier `json:"identifiers"`
+	AuthStrategies    []*identities.Strategy   `json:"authStrategies"`
+	SecurityQuestions []method.Question        `json:"securityQuestions"`
+	SecurityImage     *securityimage.Image     `json:"securityImage"`
+	Devices           []*devices.Device        `json:"devices"`
+	Sessions          []*sessions.Session      `json:"sessions"`
+	Activity          []*audit.Activity        `json:"activity"`
 }
 
 // Export returns the caller's data, and records that it was taken.
@@ -31,6 +35,10 @@ func (s *Service) Export(ctx context.Context, caller *sessions.Caller) (*Export,
 	user, err := s.criticalChange(ctx, caller, func(tx *store.Tx, person *identities.Person) (event audit.Event, err error) {
 		export.ExportedAt, export.AuthStrategies = tx.Now, person.ListStrategies(s.Methods)
 		export.Tags, export.OperatorMetadata = append([]string{}, person.Profile.Tags...), json.RawMessage(person.Profile.OperatorMetadata)
+		export.SecurityImage = s.Gallery.Find(person.ImageID())
+		if export.SecurityQuestions, err = s.questionsOf(person); err != nil {
+			return event, err
+		}
 		export.Identifiers, err = identities.ListIdentifiers(ctx, tx.Client, person.ID)
 		return audit.Event{Type: audit.AccountExported}, err
 	})

@@ -19,7 +19,9 @@ import (
 	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/outbox"
+	"github.com/selfsame-id/selfsame/internal/passhash"
 	"github.com/selfsame-id/selfsame/internal/recovery"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/signin"
 	"github.com/selfsame-id/selfsame/internal/signup"
@@ -41,10 +43,12 @@ type App struct {
 	Store  *store.Store
 	Tokens *token.Issuer
 
-	config   *config.Config
-	options  Options
-	outbox   *outbox.Outbox
-	inbox    *inbox.Inbox
+	config  *config.Config
+	options Options
+	outbox  *outbox.Outbox
+	inbox   *inbox.Inbox
+	// hashes is the one pool of the process, so that its bound on memory holds.
+	hashes   *passhash.Pool
 	sessions *sessions.Manager
 	signIn   *signin.Service
 	signUp   *signup.Service
@@ -109,6 +113,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 	if a.Tokens, err = token.NewIssuer(ctx, st, cfg.PublicURL, cfg.Session.AccessTokenLifetime); err != nil {
 		return err
 	}
+	a.hashes = passhash.NewPool(passhash.Params(cfg.Password.Argon2), cfg.Password.HashWorkers, cfg.Password.HashQueue)
 	events := audit.New(mailer)
 	a.sessions = sessions.New(st, a.Tokens, events, a.options.Log, a.sessionSettings())
 	a.signIn = &signin.Service{
@@ -120,7 +125,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 	a.account = &account.Service{
 		Store: st, Sessions: a.sessions, Limits: a.signIn.Limits, Audit: events, Directory: a.signIn.Directory,
 		Eraser: &erasure.Eraser{Outbox: a.outbox, Audit: events},
-		Mail:   mailer, UndoPage: cmp.Or(cfg.Links.Undo, cfg.PublicURL+"/link/undo"),
+		Mail:   mailer, UndoPage: cmp.Or(cfg.Links.Undo, cfg.PublicURL+"/link/undo"), Gallery: securityimage.Gallery(cfg.PublicURL),
 	}
 	if a.account.SMS, err = a.texter(); err != nil {
 		return err

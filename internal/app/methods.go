@@ -15,7 +15,6 @@ import (
 	"github.com/selfsame-id/selfsame/internal/method/recoverycode"
 	"github.com/selfsame-id/selfsame/internal/method/smsotp"
 	"github.com/selfsame-id/selfsame/internal/method/totp"
-	"github.com/selfsame-id/selfsame/internal/passhash"
 	"github.com/selfsame-id/selfsame/internal/pwned"
 )
 
@@ -44,6 +43,7 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 		oauth,
 		customToken,
 		a.didMethod(),
+		a.questionsMethod(),
 	}, off)
 	if err != nil {
 		return fmt.Errorf("disabledMethods: %w", err)
@@ -68,7 +68,7 @@ func (a *App) passwordMethod() *password.Method {
 	if cfg.BreachCheckURL != "" {
 		policy.Breaches = pwned.New(cfg.BreachCheckURL, cfg.BreachCheckTimeout, a.options.Log)
 	}
-	return password.New(passhash.NewPool(passhash.Params(cfg.Argon2), cfg.HashWorkers, cfg.HashQueue), policy)
+	return password.New(a.hashes, policy)
 }
 
 func (a *App) offer(methods *method.Registry, providers []account.Provider) account.Options {
@@ -77,6 +77,8 @@ func (a *App) offer(methods *method.Registry, providers []account.Provider) acco
 		Providers:            append([]account.Provider{}, providers...),
 		Realms:               a.signIn.Directory.Realms,
 		UpdateLoginIDEnabled: a.config.UpdateLoginIDEnabled,
+		SecurityImages:       a.account.Gallery.All(),
+		SecurityQuestions:    a.questionsOnOffer(methods),
 	}
 	for _, k := range a.config.Password.AllKinds() {
 		options.PasswordKinds = append(options.PasswordKinds, account.PasswordKind{

@@ -29,6 +29,7 @@ const (
 	AccountAnonymized      Type = "account.anonymized"
 	ProfileUpdated         Type = "profile.updated"
 	PasswordChanged        Type = "password.changed"
+	SecurityImageChanged   Type = "security_image.changed"
 	StrategyAdded          Type = "strategy.added"
 	StrategyUpdated        Type = "strategy.updated"
 	StrategyRemoved        Type = "strategy.removed"

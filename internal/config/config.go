@@ -51,6 +51,7 @@ type Config struct {
 	Reauthentication Reauthentication `key:"reauthentication"`
 	Session          Session          `key:"session"`
 	Password         Password         `key:"password"`
+	Recovery         Recovery         `key:"recovery"`
 	Lockout          Lockout          `key:"lockout"`
 	RateLimit        RateLimit        `key:"rateLimit"`
 

@@ -39,7 +39,7 @@ func Load(src Source) (*Config, []string, error) {
 			place{"database.url", c.sources["database.url"]}, envName("secret"))
 	}
 	if len(l.mistakes) == 0 {
-		l.mistakes = append(l.mistakes, c.checkLoginIDKeys(), c.checkPasswordKinds(), c.finishCookieDomain())
+		l.mistakes = append(l.mistakes, c.checkLoginIDKeys(), c.checkQuestions(), c.checkPasswordKinds(), c.finishCookieDomain())
 	}
 	if err := errors.Join(l.mistakes...); err != nil {
 		return nil, l.warnings, err

@@ -36,6 +36,7 @@ func TestABadVariableIsNamed(t *testing.T) {
 		"ALLOWED_ORIGINS=https://*.example.com":            "no wildcard",
 		"ALLOWED_RETURN_URLS=javascript:alert(1)":          "begins with https://",
 		"TRUSTED_PROXIES=proxy.example":                    "CIDR",
+		"RECOVERY_QUESTIONS=[{id: ship}]":                  "needs an id and a question",
 		"LOG_LEVEL=loud":                                   "debug, info, warn, error",
 		"LOG_FORMAT=xml":                                   "json, text",
 		"MAIL_SMTP_URL=smtp://u:12/hunter2@mail.example":   "percent-encoded",

@@ -209,7 +209,7 @@ func TestOptionsAreTheSameOverRESTAndGraphQL(t *testing.T) {
 
 	config := stranger.Get("/api/config").Want("methods", []string{"password", "email-otp", "sms-otp", "magic-link", "totp", "webauthn", "recovery-code", "device", "did"}).Want("passwordKinds.0.minLength", 14)
 
-	stranger.GraphQL(`{ options { methods passwordKinds { kind minLength maxLength digitsOnly } providers { id } loginIDKeys realms updateLoginIDEnabled } }`).WantOK().
+	stranger.GraphQL(`{ options { methods passwordKinds { kind minLength maxLength digitsOnly } providers { id } loginIDKeys realms updateLoginIDEnabled securityImages { id } securityQuestions { id } } }`).WantOK().
 		Want("data.options.methods", []string{"PASSWORD", "EMAIL_OTP", "SMS_OTP", "MAGIC_LINK", "TOTP", "WEBAUTHN", "RECOVERY_CODE", "DEVICE", "DID"}).
 		Want("data.options.passwordKinds", config.Get("passwordKinds").Value()).
 		Want("data.options.@keys", config.Get("@keys").Value())

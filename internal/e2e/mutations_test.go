@@ -21,6 +21,8 @@ type mutationSample struct {
 	arguments string
 	// id makes or finds something of the person's own, for a mutation that takes an id.
 	id func(*apptest.Browser) string
+	// public says that its id is of something that is nobody's own.
+	public bool
 	// past is the refusal to expect once past the guards, where success needs a proof or an outside party.
 	past fault.Code
 }
@@ -48,6 +50,8 @@ var mutationSamples = map[string]mutationSample{
 	"confirmEnrollment":     {arguments: `(enrollmentId: $id, proof: {})`, id: sampleEnrollment, past: fault.FeatureDisabled},
 	"updateAuthStrategy":    {arguments: `(id: $id, name: "Work")`, id: ownedAt("me.authStrategies.0.id")},
 	"removeAuthStrategy":    {arguments: `(id: $id)`, id: ownedAt("me.authStrategies.0.id")},
+	"setSecurityQuestions":  {arguments: `(answers: [{questionId: "first-toy", answer: "Mr Buttons"}])`},
+	"setSecurityImage":      {arguments: `(id: "fox")`, public: true},
 	"revokeSession":         {arguments: `(id: $id)`, id: ownedAt("session.id")},
 	"revokeOtherSessions":   {},
 	"exportAccount":         {},
@@ -59,7 +63,7 @@ var mutationSamples = map[string]mutationSample{
 }
 
 // sampleSettings turn on what the samples need.
-var sampleSettings = []string{"UPDATE_LOGIN_ID_ENABLED=true"}
+var sampleSettings = []string{"UPDATE_LOGIN_ID_ENABLED=true", questionsOn}
 
 // ownedIDs reads what a refused mutation must leave as it was.
 const ownedIDs = `{ session { id } me { email identifiers { id ... on LoginID { isVerified } } authStrategies { id type name } devices { id status } } }`
@@ -108,7 +112,7 @@ func everyMutation(t *testing.T) []sampledMutation {
 	for _, field := range schema.Mutation.Fields {
 		sample, ok := mutationSamples[field.Name]
 		takesID := slices.ContainsFunc(field.Arguments, func(a *ast.ArgumentDefinition) bool { return a.Type.Name() == "ID" })
-		if !ok || takesID != (sample.id != nil) {
+		if !ok || takesID != (sample.id != nil || sample.public) {
 			t.Errorf("give %s a row in mutationSamples, with id if it takes one", field.Name)
 			continue
 		}

@@ -101,7 +101,7 @@ func serveForSDK(t *testing.T) (*apptest.App, []string) {
 	t.Helper()
 	tokenSecret := rand.Text() + rand.Text()
 	app := apptest.New(t, oauthtest.Start(t).Setting(), "CUSTOM_TOKEN_SECRET="+tokenSecret,
-		"UPDATE_LOGIN_ID_ENABLED=true", "REALMS=staff", `LOGIN_ID_KEYS=[
+		"UPDATE_LOGIN_ID_ENABLED=true", "REALMS=staff", questionsOn, `LOGIN_ID_KEYS=[
 		{key: email, type: email}, {key: secondary_email, type: email}, {key: contact_phone, type: phone},
 		{key: username, type: username}, {key: fingerprint, type: raw}]`)
 

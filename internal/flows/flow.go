@@ -82,6 +82,8 @@ type State struct {
 	// KnownBrowser is whether the person has signed in from this browser before.
 	KnownBrowser bool       `json:"knownBrowser,omitempty"`
 	IdentifierID *uuid.UUID `json:"identifierId,omitempty"`
+	// SecurityImage is the id of the person's picture, if the browser that holds the flow is known.
+	SecurityImage string `json:"securityImage,omitempty"`
 	// Email is the address being signed up, or that an undo restores.
 	Email      string `json:"email,omitempty"`
 	TypedEmail string `json:"typedEmail,omitempty"`

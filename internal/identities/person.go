@@ -20,6 +20,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
@@ -106,7 +107,7 @@ func Create(ctx context.Context, tx *store.Tx, id uuid.UUID, email string, detai
 		return nil, err
 	}
 	row, err := tx.Identity.Create().SetID(id).SetCreatedAt(tx.Now).SetEnabledAt(tx.Now).SetStage(identity.StageActivated).
-		SetIdentifierHash(identifierHash(tx, email)).Save(ctx)
+		SetIdentifierHash(identifierHash(tx, email)).SetSecurityImage(securityimage.Draw()).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -146,6 +147,10 @@ func Status(row *ent.Identity, now time.Time) activation.UserStatus {
 // ForMethods is the part of the person that methods and mail may see.
 func (p *Person) ForMethods() method.Person {
 	person := method.Person{ID: p.ID, Email: p.Profile.Email, Name: p.Profile.FullName}
+	// An address that is not verified may be a stranger's.
+	if p.Profile.EmailVerifiedAt != nil {
+		person.SecurityImage = p.ImageID()
+	}
 	for _, row := range p.Identifiers {
 		if row.Type == identifier.TypeLoginID && !row.Pending {
 			person.LoginIDs = append(person.LoginIDs, row.Subject)
@@ -166,6 +171,19 @@ func (p *Person) update(ctx context.Context, change *ent.IdentityUpdateOne) erro
 // SignedIn records a completed sign-in.
 func (p *Person) SignedIn(ctx context.Context, tx *store.Tx, methods []string) error {
 	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetLastLoginAt(tx.Now).SetLastLoginMethods(methods))
+}
+
+// ImageID names the person's security image, or is empty.
+func (p *Person) ImageID() string {
+	if p.SecurityImage == nil {
+		return ""
+	}
+	return *p.SecurityImage
+}
+
+// SetSecurityImage gives the person a picture, by an id that has been checked.
+func (p *Person) SetSecurityImage(ctx context.Context, tx *store.Tx, id string) error {
+	return p.update(ctx, tx.Identity.UpdateOneID(p.ID).SetSecurityImage(id))
 }
 
 // LockedOut shows in the status that strangers' password guesses are stopped.

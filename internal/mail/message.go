@@ -25,24 +25,25 @@ const (
 
 // Notices of security changes.
 const (
-	PasswordChanged    Template = "password-changed"
-	AccountRecovered   Template = "account-recovered"
-	MethodAdded        Template = "method-added"
-	MethodChanged      Template = "method-changed"
-	MethodRemoved      Template = "method-removed"
-	IdentifierAdded    Template = "identifier-added"
-	IdentifierRemoved  Template = "identifier-removed"
-	IdentifierUpdated  Template = "identifier-updated"
-	ContactChanged     Template = "contact-changed"
-	EmailReplaced      Template = "email-replaced"
-	EmailRestored      Template = "email-restored"
-	DeviceAdded        Template = "device-added"
-	DeviceEnabled      Template = "device-enabled"
-	DeviceDisabled     Template = "device-disabled"
-	DeviceRemoved      Template = "device-removed"
-	LockedOut          Template = "locked-out"
-	SessionsRevoked    Template = "sessions-revoked"
-	RefreshTokenReused Template = "refresh-token-reused"
+	PasswordChanged      Template = "password-changed"
+	AccountRecovered     Template = "account-recovered"
+	MethodAdded          Template = "method-added"
+	MethodChanged        Template = "method-changed"
+	MethodRemoved        Template = "method-removed"
+	IdentifierAdded      Template = "identifier-added"
+	IdentifierRemoved    Template = "identifier-removed"
+	IdentifierUpdated    Template = "identifier-updated"
+	ContactChanged       Template = "contact-changed"
+	EmailReplaced        Template = "email-replaced"
+	EmailRestored        Template = "email-restored"
+	DeviceAdded          Template = "device-added"
+	DeviceEnabled        Template = "device-enabled"
+	DeviceDisabled       Template = "device-disabled"
+	DeviceRemoved        Template = "device-removed"
+	SecurityImageChanged Template = "security-image-changed"
+	LockedOut            Template = "locked-out"
+	SessionsRevoked      Template = "sessions-revoked"
+	RefreshTokenReused   Template = "refresh-token-reused"
 )
 
 // Recipient is who a message goes to.
@@ -52,6 +53,8 @@ type Recipient struct {
 	// Address is normalised. Empty makes the message a decoy; see Mailer.Send.
 	Address string
 	Name    string
+	// SecurityImage is the id of the person's picture. It is only for an address that they have verified.
+	SecurityImage string
 }
 
 // Message is one mail. Each template reads only the fields that it needs.
@@ -71,7 +74,7 @@ type Message struct {
 	Step int
 	// Methods are the ways in that remain after a recovery.
 	Methods []string
-	// Identifier is the login ID, provider or address that changed.
+	// Identifier is the login ID, provider, address or picture that changed.
 	Identifier string
 	// Kind is the kind of password that the message is about.
 	Kind string

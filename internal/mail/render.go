@@ -8,6 +8,8 @@ import (
 	"text/template"
 	"time"
 	"unicode"
+
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 )
 
 // site is what every template knows of the deployment.
@@ -25,6 +27,8 @@ type facts struct {
 	Methods                []string
 	Time                   time.Time
 	IP                     string
+	// SecurityImage is nil in mail that may not show one.
+	SecurityImage *securityimage.Image
 }
 
 // span is a duration in its largest whole unit, for the phrases to put in words.
@@ -59,6 +63,8 @@ type sheet struct {
 	Link                htmltemplate.URL
 	Button, LinkCaption string
 	Footer              string
+	SecurityImage       *securityimage.Image
+	ImageCaption        string
 }
 
 type rendered struct{ subject, text, html string }
@@ -88,13 +94,16 @@ func (t *templates) write(l letter) (sheet, error) {
 		Lifetime: spanOf(l.Lifetime), LinkLifetime: spanOf(cmp.Or(l.LinkLifetime, l.Lifetime)),
 		Method: l.Method, Step: l.Step, Methods: l.Methods, Identifier: oneLine(l.Identifier),
 		Kind: l.Kind, Device: oneLine(l.Device), Network: l.Network,
-		Time: l.Time.UTC(), IP: l.IP,
+		Time: l.Time.UTC(), IP: l.IP, SecurityImage: securityimage.Gallery(t.site.PublicURL).Find(l.To.SecurityImage),
 	}}
 	s := sheet{
 		site: t.site, Template: l.Template,
 		Subject: oneLine(b.text("subject")), Greeting: oneLine(b.text("greeting")),
 		Body: paragraphs(b.text("body")), Note: paragraphs(b.text("note")),
 		Footer: oneLine(b.text("footer")),
+	}
+	if image := b.facts.SecurityImage; image != nil {
+		s.SecurityImage, s.ImageCaption = image, oneLine(b.text("image"))
 	}
 	if caption := oneLine(b.text("code")); caption != "" && l.Code != "" {
 		s.Code, s.CodeCaption = l.Code.Reveal(), caption

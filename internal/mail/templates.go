@@ -154,7 +154,7 @@ func sampleLetter(name Template) letter {
 	return letter{
 		Message: Message{
 			Template: name,
-			To:       Recipient{Address: "ada@example.com", Name: "Ada"},
+			To:       Recipient{Address: "ada@example.com", Name: "Ada", SecurityImage: "fox"},
 			Code:     "493817", Lifetime: 10 * time.Minute,
 			Link: "https://example.com/link/sample", LinkLifetime: time.Hour,
 			Method: "email-otp", Step: 2, Methods: []string{"password", "email-otp"},

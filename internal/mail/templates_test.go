@@ -42,6 +42,15 @@ func TestEachTemplateShowsOnlyItsOwnSecrets(t *testing.T) {
 	}
 }
 
+func TestMailShowsTheImageAndNamesIt(t *testing.T) {
+	r := must(must(loadTemplates("", acme)).render(sampleLetter(Recovery)))
+	for _, want := range []string{`<img src="https://id.example.com/images/fox.svg"`, "Your security image: Fox"} {
+		if !strings.Contains(r.html, want) {
+			t.Errorf("want %s in %s", want, r.html)
+		}
+	}
+}
+
 func TestMessagesPutTheirFactsInWords(t *testing.T) {
 	all := must(loadTemplates("", acme))
 	for name, want := range map[Template][]string{

@@ -112,11 +112,13 @@ type Person struct {
 	ID          uuid.UUID
 	Email, Name string
 	LoginIDs    []string
+	// SecurityImage is the id of the picture for their mail, if it may show one.
+	SecurityImage string
 }
 
 // Recipient addresses mail to the person. For nobody it makes a decoy.
 func (p Person) Recipient() mail.Recipient {
-	return mail.Recipient{ID: p.ID, Address: p.Email, Name: p.Name}
+	return mail.Recipient{ID: p.ID, Address: p.Email, Name: p.Name, SecurityImage: p.SecurityImage}
 }
 
 // Purpose is why a challenge is wanted.

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/selfsame-id/selfsame/internal/inbox"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 )
 
 //go:embed templates
@@ -39,6 +40,7 @@ func Register(mux *http.ServeMux, opts Options) {
 	s := site{opts}
 	handle := func(pattern string, handler http.HandlerFunc) { mux.Handle(pattern, guarded(handler)) }
 	handle("GET /assets/{file}", http.FileServerFS(assetFiles).ServeHTTP)
+	mux.HandleFunc("GET "+securityimage.Path+"{file}", serveImage)
 	handle("GET /link/signin", s.static("link-signin.html"))
 	handle("GET /link/recovery", s.static("link-recovery.html"))
 	handle("GET /link/undo", s.static("link-undo.html"))

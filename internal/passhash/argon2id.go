@@ -48,6 +48,12 @@ func (p Params) decoy() string {
 		p.MemoryKiB, p.Passes, p.Lanes, random(saltLength), random(keyLength))
 }
 
+// Check refuses a hash that Verify could not use.
+func Check(encoded string) error {
+	_, err := storedParams(encoded)
+	return err
+}
+
 // storedParams returns the parameters of encoded, once they are known to be safe.
 func storedParams(encoded string) (argon2id.Params, error) {
 	params, _, _, err := argon2id.DecodeHash(encoded)

@@ -11,6 +11,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/signin"
 	"github.com/selfsame-id/selfsame/internal/web"
 )
@@ -85,12 +86,13 @@ func (a *API) verifyRoute(prefix string, m method.Method) {
 }
 
 type pending struct {
-	Status    string         `json:"status" enum:"pending"`
-	Flow      secret.Plain   `json:"flow" doc:"Send it with the next call."`
-	ExpiresAt time.Time      `json:"expiresAt"`
-	Next      flows.Next     `json:"next" doc:"The call to make, one of verify, email, create, reset, enroll and set-password. Tolerate new values."`
-	Methods   []method.Type  `json:"methods" nullable:"false" doc:"The methods that it can be made with."`
-	Challenge map[string]any `json:"challenge,omitempty" doc:"What the prepared method needs to make its proof."`
+	Status        string               `json:"status" enum:"pending"`
+	Flow          secret.Plain         `json:"flow" doc:"Send it with the next call."`
+	ExpiresAt     time.Time            `json:"expiresAt"`
+	Next          flows.Next           `json:"next" doc:"The call to make, one of verify, email, create, reset, enroll and set-password. Tolerate new values."`
+	Methods       []method.Type        `json:"methods" nullable:"false" doc:"The methods that it can be made with."`
+	Challenge     map[string]any       `json:"challenge,omitempty" doc:"What the prepared method needs to make its proof."`
+	SecurityImage *securityimage.Image `json:"securityImage,omitempty" doc:"The person's own picture, only for a browser that they have signed in from."`
 }
 
 type complete struct {
@@ -107,7 +109,7 @@ func (a *API) writeOutcome(w http.ResponseWriter, outcome signin.Outcome) {
 	if p := outcome.Pending; p != nil {
 		web.WriteJSON(w, pending{
 			Status: "pending", Flow: p.Flow, ExpiresAt: p.ExpiresAt.UTC().Truncate(time.Second), Next: p.Next,
-			Methods: append([]method.Type{}, p.Methods...), Challenge: p.Challenge,
+			Methods: append([]method.Type{}, p.Methods...), Challenge: p.Challenge, SecurityImage: a.Gallery.Find(p.SecurityImage),
 		})
 		return
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -30,6 +31,7 @@ type API struct {
 	Backend  *backend.Service
 	Tokens   *token.Issuer
 	Options  account.Options
+	Gallery  securityimage.Gallery
 	Version  string
 
 	mux *http.ServeMux

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/signup"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -26,8 +27,9 @@ type codeCall struct {
 
 type signUpCreate struct {
 	InFlow
-	Profile profile `json:"profile,omitempty"`
-	Methods choices `json:"methods"`
+	Profile       profile `json:"profile,omitempty"`
+	Methods       choices `json:"methods"`
+	SecurityImage string  `json:"securityImage,omitempty" doc:"The id of one of securityImages. By default, one is drawn."`
 }
 
 type profile struct {
@@ -81,6 +83,6 @@ func (a *API) signUpRoutes() {
 	}
 	step(a, route{path: "/api/signup/create", summary: "Create the account and sign in", body: a.withChoices(signUpCreate{})},
 		func(r *http.Request, in signUpCreate) (signin.Outcome, error) {
-			return a.SignUp.Create(r.Context(), in.Flow, in.Profile.change(), in.Methods.list())
+			return a.SignUp.Create(r.Context(), in.Flow, signup.Account{Profile: in.Profile.change(), Methods: in.Methods.list(), SecurityImage: in.SecurityImage})
 		})
 }

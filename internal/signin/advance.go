@@ -32,6 +32,8 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 			return Outcome{}, err
 		}
 	}
+	// A link may have moved the flow to another browser, and a proof to another person.
+	f.SecurityImage = s.imageFor(f.Options, person)
 	switch {
 	case s.OwesProof(f, person):
 		methods := s.offer(f, person)

@@ -45,6 +45,8 @@ type Pending struct {
 	Methods   []method.Type
 	// Challenge is what the method just prepared needs the caller to know.
 	Challenge map[string]any
+	// SecurityImage is the id of the picture to show, if any.
+	SecurityImage string
 }
 
 // Complete hands over a session.
@@ -57,7 +59,16 @@ type Complete struct {
 
 // Waiting is the outcome of a flow that waits for one of methods.
 func Waiting(f flows.Flow, methods ...method.Type) Outcome {
-	return Outcome{Pending: &Pending{Flow: f.Token, ExpiresAt: f.ExpiresAt, Next: f.Next, Methods: methods}}
+	return Outcome{Pending: &Pending{Flow: f.Token, ExpiresAt: f.ExpiresAt, Next: f.Next, Methods: methods, SecurityImage: f.SecurityImage}}
+}
+
+// imageFor shows a person's picture only to a browser that they have signed in
+// from. Otherwise a forged page could ask for it, and it would tell of an account.
+func (s *Service) imageFor(options flows.Options, person *identities.Person) string {
+	if !s.Sessions.KnowsBrowser(options.BrowserToken, person) {
+		return ""
+	}
+	return person.ImageID()
 }
 
 // CheckOptions refuses options that a flow could not honour at its end.

@@ -61,7 +61,7 @@ func (s *Service) NewFlow(kind flows.Kind, match identities.Match, person *ident
 		Kind: kind, IdentityID: match.IdentityID, NameHash: match.NameHash,
 		State: flows.State{
 			Next: flows.Verify, Options: options, IdentifierID: match.IdentifierID,
-			KnownBrowser: s.Sessions.KnowsBrowser(options.BrowserToken, person),
+			KnownBrowser: s.Sessions.KnowsBrowser(options.BrowserToken, person), SecurityImage: s.imageFor(options, person),
 		},
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
+	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/signin"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -107,32 +108,50 @@ func (s *Service) Verify(ctx context.Context, token, code secret.Plain) (signin.
 	return outcome, err
 }
 
+// Account is what a newcomer asks for.
+type Account struct {
+	Profile identities.ProfileChange
+	Methods []method.Choice
+	// SecurityImage is empty to have one drawn.
+	SecurityImage string
+}
+
 // Create makes the account and signs it in. A refusal leaves the flow usable.
-func (s *Service) Create(ctx context.Context, token secret.Plain, profile identities.ProfileChange, choices []method.Choice) (signin.Outcome, error) {
+func (s *Service) Create(ctx context.Context, token secret.Plain, account Account) (signin.Outcome, error) {
 	f, err := flows.Open(ctx, s.Store, token, flows.Create, flows.SignUp)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
-	newcomer := &identities.Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}}
-	if profile.FullName.Value != nil {
-		newcomer.Profile.FullName = *profile.FullName.Value
+	if account.SecurityImage != "" {
+		if err := securityimage.Check("securityImage", account.SecurityImage); err != nil {
+			return signin.Outcome{}, err
+		}
 	}
-	chosen, err := s.Choose(ctx, f, newcomer, choices)
+	newcomer := &identities.Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}}
+	if name := account.Profile.FullName.Value; name != nil {
+		newcomer.Profile.FullName = *name
+	}
+	chosen, err := s.Choose(ctx, f, newcomer, account.Methods)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
 	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
-		return s.create(ctx, tx, f.With(chosen.Proved...), profile, chosen.Strategies)
+		return s.create(ctx, tx, f.With(chosen.Proved...), account, chosen.Strategies)
 	})
 }
 
-func (s *Service) create(ctx context.Context, tx *store.Tx, f flows.Flow, profile identities.ProfileChange, strategies []method.Strategy) (signin.Outcome, error) {
+func (s *Service) create(ctx context.Context, tx *store.Tx, f flows.Flow, account Account, strategies []method.Strategy) (signin.Outcome, error) {
 	if err := f.Hold(ctx, tx); err != nil {
 		return signin.Outcome{}, err
 	}
-	person, err := identities.Create(ctx, tx, f.ID, f.Email, profile)
+	person, err := identities.Create(ctx, tx, f.ID, f.Email, account.Profile)
 	if err != nil {
 		return signin.Outcome{}, err
+	}
+	if account.SecurityImage != "" {
+		if err := person.SetSecurityImage(ctx, tx, account.SecurityImage); err != nil {
+			return signin.Outcome{}, err
+		}
 	}
 	if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, f.TypedEmail); err != nil {
 		return signin.Outcome{}, err

@@ -8,6 +8,7 @@ import { defaultRealm, findLoginID, type Identity, onlyEntry, type PasswordIdent
 import { createCredential, type NewKey } from "./keys.js";
 import { providerCode } from "./links.js";
 import type { JSONObject } from "./methods.js";
+import { SecurityImageCalls, SecurityQuestionCalls } from "./questions.js";
 
 /** The signed-in person. */
 export interface User {
@@ -34,6 +35,8 @@ export class Selfsame extends Auth {
   readonly devices: Devices = new Devices(this);
   /** Authenticator apps, SMS codes and recovery codes. */
   readonly codes: Codes = new Codes(this);
+  readonly securityQuestions: SecurityQuestionCalls = new SecurityQuestionCalls(this);
+  readonly securityImage: SecurityImageCalls = new SecurityImageCalls(this);
 
   async whoami(): Promise<User> {
     const { me, session } = await this.graphql(operations.Whoami);

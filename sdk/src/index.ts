@@ -15,5 +15,6 @@ export type { Fetch } from "./http.js";
 export type { Claims, CustomIdentity, DIDIdentity, Identity, OAuthIdentity, PasswordIdentity } from "./identities.js";
 export type { NewKey, PasskeyOptions, PromptOptions } from "./keys.js";
 export type { Choice, Enrollments, JSONObject, Method, Next, Preparations, Proof, Proofs } from "./methods.js";
+export type { SecurityAnswer, SecurityQuestion } from "./questions.js";
 export type { SessionListener } from "./session.js";
 export type { KeyValueStorage } from "./storage.js";

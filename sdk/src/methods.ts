@@ -29,6 +29,7 @@ export interface Preparations {
 /** What `create`, `reset` and `enroll` take beside `type` and `order`, for the methods that take anything. */
 export interface Enrollments {
   password: { password: string; kind?: string };
+  "security-questions": Proofs["security-questions"];
   totp: { code: string };
   "sms-otp": { code: string };
   webauthn: { credential: object; name?: string };

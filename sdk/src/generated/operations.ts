@@ -37,7 +37,7 @@ export type GetProfileQuery = { me: { email: string, phoneNumber: string | null,
 export type GetOptionsQueryVariables = Schema.Exact<{ [key: string]: never; }>;
 
 
-export type GetOptionsQuery = { options: { methods: Array<Schema.AuthMethod>, loginIDKeys: Array<string>, realms: Array<string>, updateLoginIDEnabled: boolean, providers: Array<{ id: string, name: string }>, passwordKinds: Array<{ kind: string, minLength: number, maxLength: number, digitsOnly: boolean }> } };
+export type GetOptionsQuery = { options: { methods: Array<Schema.AuthMethod>, loginIDKeys: Array<string>, realms: Array<string>, updateLoginIDEnabled: boolean, providers: Array<{ id: string, name: string }>, securityQuestions: Array<{ id: string, question: string }>, securityImages: Array<{ id: string, name: string, url: string }>, passwordKinds: Array<{ kind: string, minLength: number, maxLength: number, digitsOnly: boolean }> } };
 
 export type UpdateProfileMutationVariables = Schema.Exact<{
   input: Schema.UpdateProfileInput;
@@ -224,11 +224,35 @@ export type RemoveDeviceMutationVariables = Schema.Exact<{
 
 export type RemoveDeviceMutation = { removeDevice: { user: { id: string } } };
 
+export type GetSecurityQuestionsQueryVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type GetSecurityQuestionsQuery = { me: { securityQuestions: Array<{ id: string, question: string }> } };
+
+export type GetSecurityImageQueryVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type GetSecurityImageQuery = { me: { securityImage: { id: string, name: string, url: string } | null } };
+
+export type SetSecurityQuestionsMutationVariables = Schema.Exact<{
+  answers: Array<Schema.SecurityAnswerInput> | Schema.SecurityAnswerInput;
+}>;
+
+
+export type SetSecurityQuestionsMutation = { setSecurityQuestions: { user: { securityQuestions: Array<{ id: string, question: string }> } } };
+
+export type SetSecurityImageMutationVariables = Schema.Exact<{
+  id: Schema.Scalars['ID']['input'];
+}>;
+
+
+export type SetSecurityImageMutation = { setSecurityImage: { user: { id: string } } };
+
 export const Whoami: Operation<WhoamiQuery, WhoamiQueryVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}query Whoami{me{id createdAt lastLoginAt isVerified isDisabled metadata}session{identifier{...Identity}}}";
 export const CheckSession: Operation<CheckSessionQuery, CheckSessionQueryVariables> = "query CheckSession{session{id}}";
 export const ListIdentities: Operation<ListIdentitiesQuery, ListIdentitiesQueryVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}query ListIdentities{me{identifiers{...Identity}}}";
 export const GetProfile: Operation<GetProfileQuery, GetProfileQueryVariables> = "fragment Profile on User{email phoneNumber fullName firstName lastName displayName avatarUrl timeZone locale metadata}query GetProfile{me{...Profile}}";
-export const GetOptions: Operation<GetOptionsQuery, GetOptionsQueryVariables> = "query GetOptions{options{methods loginIDKeys realms updateLoginIDEnabled providers{id name}passwordKinds{kind minLength maxLength digitsOnly}}}";
+export const GetOptions: Operation<GetOptionsQuery, GetOptionsQueryVariables> = "query GetOptions{options{methods loginIDKeys realms updateLoginIDEnabled providers{id name}securityQuestions{id question}securityImages{id name url}passwordKinds{kind minLength maxLength digitsOnly}}}";
 export const UpdateProfile: Operation<UpdateProfileMutation, UpdateProfileMutationVariables> = "fragment Profile on User{email phoneNumber fullName firstName lastName displayName avatarUrl timeZone locale metadata}mutation UpdateProfile($input:UpdateProfileInput!){updateProfile(input:$input){user{...Profile}}}";
 export const ChangePassword: Operation<ChangePasswordMutation, ChangePasswordMutationVariables> = "mutation ChangePassword($newPassword:String!$oldPassword:String$kind:String){changePassword(newPassword:$newPassword oldPassword:$oldPassword kind:$kind){user{id}}}";
 export const AddLoginID: Operation<AddLoginIDMutation, AddLoginIDMutationVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}mutation AddLoginID($key:String!$value:String!$realm:String!){addLoginID(key:$key value:$value realm:$realm){loginID{...Identity}}}";
@@ -255,3 +279,7 @@ export const RegisterMobileDevice: Operation<RegisterMobileDeviceMutation, Regis
 export const RegisterIPDevice: Operation<RegisterIPDeviceMutation, RegisterIPDeviceMutationVariables> = "mutation RegisterIPDevice($name:String!$network:String!){registerIPDevice(name:$name network:$network){user{id}}}";
 export const SetDeviceStatus: Operation<SetDeviceStatusMutation, SetDeviceStatusMutationVariables> = "mutation SetDeviceStatus($id:ID!$status:DeviceStatus!){setDeviceStatus(id:$id status:$status){user{id}}}";
 export const RemoveDevice: Operation<RemoveDeviceMutation, RemoveDeviceMutationVariables> = "mutation RemoveDevice($id:ID!){removeDevice(id:$id){user{id}}}";
+export const GetSecurityQuestions: Operation<GetSecurityQuestionsQuery, GetSecurityQuestionsQueryVariables> = "query GetSecurityQuestions{me{securityQuestions{id question}}}";
+export const GetSecurityImage: Operation<GetSecurityImageQuery, GetSecurityImageQueryVariables> = "query GetSecurityImage{me{securityImage{id name url}}}";
+export const SetSecurityQuestions: Operation<SetSecurityQuestionsMutation, SetSecurityQuestionsMutationVariables> = "mutation SetSecurityQuestions($answers:[SecurityAnswerInput!]!){setSecurityQuestions(answers:$answers){user{securityQuestions{id question}}}}";
+export const SetSecurityImage: Operation<SetSecurityImageMutation, SetSecurityImageMutationVariables> = "mutation SetSecurityImage($id:ID!){setSecurityImage(id:$id){user{id}}}";

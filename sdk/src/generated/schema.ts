@@ -69,6 +69,9 @@ export type Mutation = {
   removeAuthStrategy: UserPayload;
   /** Replaces any earlier codes. They are shown this once. */
   generateRecoveryCodes: RecoveryCodesPayload;
+  /** Replaces the whole set; an empty list removes it. */
+  setSecurityQuestions: UserPayload;
+  setSecurityImage: UserPayload;
   /** The device's token is shown this once. */
   registerMobileDevice: MobileDevicePayload;
   /** Once a person has an active IP device, their calls must come from one. */
@@ -192,6 +195,16 @@ export type MutationremoveAuthStrategyArgs = {
 };
 
 
+export type MutationsetSecurityQuestionsArgs = {
+  answers: Array<SecurityAnswerInput>;
+};
+
+
+export type MutationsetSecurityImageArgs = {
+  id: Scalars['ID']['input'];
+};
+
+
 export type MutationregisterMobileDeviceArgs = {
   name: Scalars['String']['input'];
 };
@@ -251,6 +264,8 @@ export type User = {
   identifiers: Array<Identifier>;
   authStrategies: Array<AuthStrategy>;
   recoveryCodesLeft: Scalars['Int']['output'];
+  securityQuestions: Array<SecurityQuestion>;
+  securityImage: Maybe<SecurityImage>;
   devices: Array<Device>;
   sessions: Array<Session>;
   /** Newest first, at most 100 a page. */
@@ -343,7 +358,20 @@ export type AuthMethod =
   | 'DEVICE'
   | 'OAUTH'
   | 'CUSTOM_TOKEN'
-  | 'DID';
+  | 'DID'
+  /** Asked in recovery only. */
+  | 'SECURITY_QUESTIONS';
+
+export type SecurityQuestion = {
+  id: Scalars['ID']['output'];
+  question: Scalars['String']['output'];
+};
+
+export type SecurityImage = {
+  id: Scalars['ID']['output'];
+  name: Scalars['String']['output'];
+  url: Scalars['String']['output'];
+};
 
 export type Session = {
   id: Scalars['ID']['output'];
@@ -422,6 +450,9 @@ export type Options = {
   realms: Array<Scalars['String']['output']>;
   updateLoginIDEnabled: Scalars['Boolean']['output'];
   passwordKinds: Array<PasswordKind>;
+  securityImages: Array<SecurityImage>;
+  /** Empty where security questions are turned off. */
+  securityQuestions: Array<SecurityQuestion>;
 };
 
 export type Provider = {
@@ -446,6 +477,11 @@ export type UpdateProfileInput = {
   locale?: InputMaybe<Scalars['String']['input']>;
   /** Replaces the whole object. */
   metadata?: InputMaybe<Scalars['JSON']['input']>;
+};
+
+export type SecurityAnswerInput = {
+  questionId: Scalars['ID']['input'];
+  answer: Scalars['String']['input'];
 };
 
 export type UserPayload = {
