@@ -40,7 +40,7 @@ type Proof struct {
 // Spec describes the method.
 func (*Method) Spec() method.Spec {
 	return method.Spec{
-		Type: Type, Summary: "a DID's key", AMR: "swk", Channel: "key", Steps: []int{1}, Unnamed: true,
+		Type: Type, Summary: "a DID's key", AMR: "swk", Channel: "did", Steps: []int{1}, Unnamed: true,
 		Preparation: Preparation{}, Proof: Proof{},
 	}
 }
