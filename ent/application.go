@@ -29,6 +29,8 @@ type Application struct {
 	Scopes []string `json:"scopes,omitempty"`
 	// FirstParty holds the value of the "first_party" field.
 	FirstParty bool `json:"first_party,omitempty"`
+	// Admits only people who hold a role in it.
+	AssignedOnly bool `json:"assigned_only,omitempty"`
 	// RedirectUris holds the value of the "redirect_uris" field.
 	RedirectUris []string `json:"redirect_uris,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
@@ -43,9 +45,11 @@ type ApplicationEdges struct {
 	Sessions []*Session `json:"sessions,omitempty"`
 	// Devices holds the value of the devices edge.
 	Devices []*Device `json:"devices,omitempty"`
+	// Assignments holds the value of the assignments edge.
+	Assignments []*Assignment `json:"assignments,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [2]bool
+	loadedTypes [3]bool
 }
 
 // SessionsOrErr returns the Sessions value or an error if the edge
@@ -66,6 +70,15 @@ func (e ApplicationEdges) DevicesOrErr() ([]*Device, error) {
 	return nil, &NotLoadedError{edge: "devices"}
 }
 
+// AssignmentsOrErr returns the Assignments value or an error if the edge
+// was not loaded in eager-loading.
+func (e ApplicationEdges) AssignmentsOrErr() ([]*Assignment, error) {
+	if e.loadedTypes[2] {
+		return e.Assignments, nil
+	}
+	return nil, &NotLoadedError{edge: "assignments"}
+}
+
 // scanValues returns the types for scanning values from sql.Rows.
 func (*Application) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
@@ -73,7 +86,7 @@ func (*Application) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case application.FieldSecretHash, application.FieldScopes, application.FieldRedirectUris:
 			values[i] = new([]byte)
-		case application.FieldFirstParty:
+		case application.FieldFirstParty, application.FieldAssignedOnly:
 			values[i] = new(sql.NullBool)
 		case application.FieldName:
 			values[i] = new(sql.NullString)
@@ -134,6 +147,12 @@ func (_m *Application) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.FirstParty = value.Bool
 			}
+		case application.FieldAssignedOnly:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field assigned_only", values[i])
+			} else if value.Valid {
+				_m.AssignedOnly = value.Bool
+			}
 		case application.FieldRedirectUris:
 			if value, ok := values[i].(*[]byte); !ok {
 				return fmt.Errorf("unexpected type %T for field redirect_uris", values[i])
@@ -163,6 +182,11 @@ func (_m *Application) QuerySessions() *SessionQuery {
 // QueryDevices queries the "devices" edge of the Application entity.
 func (_m *Application) QueryDevices() *DeviceQuery {
 	return NewApplicationClient(_m.config).QueryDevices(_m)
+}
+
+// QueryAssignments queries the "assignments" edge of the Application entity.
+func (_m *Application) QueryAssignments() *AssignmentQuery {
+	return NewApplicationClient(_m.config).QueryAssignments(_m)
 }
 
 // Update returns a builder for updating this Application.
@@ -201,6 +225,9 @@ func (_m *Application) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("first_party=")
 	builder.WriteString(fmt.Sprintf("%v", _m.FirstParty))
+	builder.WriteString(", ")
+	builder.WriteString("assigned_only=")
+	builder.WriteString(fmt.Sprintf("%v", _m.AssignedOnly))
 	builder.WriteString(", ")
 	builder.WriteString("redirect_uris=")
 	builder.WriteString(fmt.Sprintf("%v", _m.RedirectUris))

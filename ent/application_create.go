@@ -14,6 +14,7 @@ import (
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/session"
 )
@@ -53,6 +54,20 @@ func (_c *ApplicationCreate) SetScopes(v []string) *ApplicationCreate {
 // SetFirstParty sets the "first_party" field.
 func (_c *ApplicationCreate) SetFirstParty(v bool) *ApplicationCreate {
 	_c.mutation.SetFirstParty(v)
+	return _c
+}
+
+// SetAssignedOnly sets the "assigned_only" field.
+func (_c *ApplicationCreate) SetAssignedOnly(v bool) *ApplicationCreate {
+	_c.mutation.SetAssignedOnly(v)
+	return _c
+}
+
+// SetNillableAssignedOnly sets the "assigned_only" field if the given value is not nil.
+func (_c *ApplicationCreate) SetNillableAssignedOnly(v *bool) *ApplicationCreate {
+	if v != nil {
+		_c.SetAssignedOnly(*v)
+	}
 	return _c
 }
 
@@ -106,6 +121,21 @@ func (_c *ApplicationCreate) AddDevices(v ...*Device) *ApplicationCreate {
 	return _c.AddDeviceIDs(ids...)
 }
 
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by IDs.
+func (_c *ApplicationCreate) AddAssignmentIDs(ids ...uuid.UUID) *ApplicationCreate {
+	_c.mutation.AddAssignmentIDs(ids...)
+	return _c
+}
+
+// AddAssignments adds the "assignments" edges to the Assignment entity.
+func (_c *ApplicationCreate) AddAssignments(v ...*Assignment) *ApplicationCreate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddAssignmentIDs(ids...)
+}
+
 // Mutation returns the ApplicationMutation object of the builder.
 func (_c *ApplicationCreate) Mutation() *ApplicationMutation {
 	return _c.mutation
@@ -141,6 +171,10 @@ func (_c *ApplicationCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *ApplicationCreate) defaults() {
+	if _, ok := _c.mutation.AssignedOnly(); !ok {
+		v := application.DefaultAssignedOnly
+		_c.mutation.SetAssignedOnly(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := application.DefaultID()
 		_c.mutation.SetID(v)
@@ -160,6 +194,9 @@ func (_c *ApplicationCreate) check() error {
 	}
 	if _, ok := _c.mutation.FirstParty(); !ok {
 		return &ValidationError{Name: "first_party", err: errors.New(`ent: missing required field "Application.first_party"`)}
+	}
+	if _, ok := _c.mutation.AssignedOnly(); !ok {
+		return &ValidationError{Name: "assigned_only", err: errors.New(`ent: missing required field "Application.assigned_only"`)}
 	}
 	if _, ok := _c.mutation.RedirectUris(); !ok {
 		return &ValidationError{Name: "redirect_uris", err: errors.New(`ent: missing required field "Application.redirect_uris"`)}
@@ -220,6 +257,10 @@ func (_c *ApplicationCreate) createSpec() (*Application, *sqlgraph.CreateSpec) {
 		_spec.SetField(application.FieldFirstParty, field.TypeBool, value)
 		_node.FirstParty = value
 	}
+	if value, ok := _c.mutation.AssignedOnly(); ok {
+		_spec.SetField(application.FieldAssignedOnly, field.TypeBool, value)
+		_node.AssignedOnly = value
+	}
 	if value, ok := _c.mutation.RedirectUris(); ok {
 		_spec.SetField(application.FieldRedirectUris, field.TypeJSON, value)
 		_node.RedirectUris = value
@@ -249,6 +290,22 @@ func (_c *ApplicationCreate) createSpec() (*Application, *sqlgraph.CreateSpec) {
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(device.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.AssignmentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AssignmentsTable,
+			Columns: []string{application.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {
@@ -359,6 +416,18 @@ func (u *ApplicationUpsert) SetFirstParty(v bool) *ApplicationUpsert {
 // UpdateFirstParty sets the "first_party" field to the value that was provided on create.
 func (u *ApplicationUpsert) UpdateFirstParty() *ApplicationUpsert {
 	u.SetExcluded(application.FieldFirstParty)
+	return u
+}
+
+// SetAssignedOnly sets the "assigned_only" field.
+func (u *ApplicationUpsert) SetAssignedOnly(v bool) *ApplicationUpsert {
+	u.Set(application.FieldAssignedOnly, v)
+	return u
+}
+
+// UpdateAssignedOnly sets the "assigned_only" field to the value that was provided on create.
+func (u *ApplicationUpsert) UpdateAssignedOnly() *ApplicationUpsert {
+	u.SetExcluded(application.FieldAssignedOnly)
 	return u
 }
 
@@ -485,6 +554,20 @@ func (u *ApplicationUpsertOne) SetFirstParty(v bool) *ApplicationUpsertOne {
 func (u *ApplicationUpsertOne) UpdateFirstParty() *ApplicationUpsertOne {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateFirstParty()
+	})
+}
+
+// SetAssignedOnly sets the "assigned_only" field.
+func (u *ApplicationUpsertOne) SetAssignedOnly(v bool) *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetAssignedOnly(v)
+	})
+}
+
+// UpdateAssignedOnly sets the "assigned_only" field to the value that was provided on create.
+func (u *ApplicationUpsertOne) UpdateAssignedOnly() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateAssignedOnly()
 	})
 }
 
@@ -780,6 +863,20 @@ func (u *ApplicationUpsertBulk) SetFirstParty(v bool) *ApplicationUpsertBulk {
 func (u *ApplicationUpsertBulk) UpdateFirstParty() *ApplicationUpsertBulk {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateFirstParty()
+	})
+}
+
+// SetAssignedOnly sets the "assigned_only" field.
+func (u *ApplicationUpsertBulk) SetAssignedOnly(v bool) *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetAssignedOnly(v)
+	})
+}
+
+// UpdateAssignedOnly sets the "assigned_only" field to the value that was provided on create.
+func (u *ApplicationUpsertBulk) UpdateAssignedOnly() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateAssignedOnly()
 	})
 }
 

@@ -13,6 +13,7 @@ import (
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/session"
@@ -83,6 +84,20 @@ func (_u *ApplicationUpdate) SetNillableFirstParty(v *bool) *ApplicationUpdate {
 	return _u
 }
 
+// SetAssignedOnly sets the "assigned_only" field.
+func (_u *ApplicationUpdate) SetAssignedOnly(v bool) *ApplicationUpdate {
+	_u.mutation.SetAssignedOnly(v)
+	return _u
+}
+
+// SetNillableAssignedOnly sets the "assigned_only" field if the given value is not nil.
+func (_u *ApplicationUpdate) SetNillableAssignedOnly(v *bool) *ApplicationUpdate {
+	if v != nil {
+		_u.SetAssignedOnly(*v)
+	}
+	return _u
+}
+
 // SetRedirectUris sets the "redirect_uris" field.
 func (_u *ApplicationUpdate) SetRedirectUris(v []string) *ApplicationUpdate {
 	_u.mutation.SetRedirectUris(v)
@@ -123,6 +138,21 @@ func (_u *ApplicationUpdate) AddDevices(v ...*Device) *ApplicationUpdate {
 		ids[i] = v[i].ID
 	}
 	return _u.AddDeviceIDs(ids...)
+}
+
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by IDs.
+func (_u *ApplicationUpdate) AddAssignmentIDs(ids ...uuid.UUID) *ApplicationUpdate {
+	_u.mutation.AddAssignmentIDs(ids...)
+	return _u
+}
+
+// AddAssignments adds the "assignments" edges to the Assignment entity.
+func (_u *ApplicationUpdate) AddAssignments(v ...*Assignment) *ApplicationUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAssignmentIDs(ids...)
 }
 
 // Mutation returns the ApplicationMutation object of the builder.
@@ -170,6 +200,27 @@ func (_u *ApplicationUpdate) RemoveDevices(v ...*Device) *ApplicationUpdate {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveDeviceIDs(ids...)
+}
+
+// ClearAssignments clears all "assignments" edges to the Assignment entity.
+func (_u *ApplicationUpdate) ClearAssignments() *ApplicationUpdate {
+	_u.mutation.ClearAssignments()
+	return _u
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to Assignment entities by IDs.
+func (_u *ApplicationUpdate) RemoveAssignmentIDs(ids ...uuid.UUID) *ApplicationUpdate {
+	_u.mutation.RemoveAssignmentIDs(ids...)
+	return _u
+}
+
+// RemoveAssignments removes "assignments" edges to Assignment entities.
+func (_u *ApplicationUpdate) RemoveAssignments(v ...*Assignment) *ApplicationUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAssignmentIDs(ids...)
 }
 
 // Save executes the query and returns the number of nodes affected by the update operation.
@@ -227,6 +278,9 @@ func (_u *ApplicationUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	}
 	if value, ok := _u.mutation.FirstParty(); ok {
 		_spec.SetField(application.FieldFirstParty, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.AssignedOnly(); ok {
+		_spec.SetField(application.FieldAssignedOnly, field.TypeBool, value)
 	}
 	if value, ok := _u.mutation.RedirectUris(); ok {
 		_spec.SetField(application.FieldRedirectUris, field.TypeJSON, value)
@@ -326,6 +380,51 @@ func (_u *ApplicationUpdate) sqlSave(ctx context.Context) (_node int, err error)
 		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AssignmentsTable,
+			Columns: []string{application.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAssignmentsIDs(); len(nodes) > 0 && !_u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AssignmentsTable,
+			Columns: []string{application.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AssignmentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AssignmentsTable,
+			Columns: []string{application.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
 			err = &NotFoundError{application.Label}
@@ -398,6 +497,20 @@ func (_u *ApplicationUpdateOne) SetNillableFirstParty(v *bool) *ApplicationUpdat
 	return _u
 }
 
+// SetAssignedOnly sets the "assigned_only" field.
+func (_u *ApplicationUpdateOne) SetAssignedOnly(v bool) *ApplicationUpdateOne {
+	_u.mutation.SetAssignedOnly(v)
+	return _u
+}
+
+// SetNillableAssignedOnly sets the "assigned_only" field if the given value is not nil.
+func (_u *ApplicationUpdateOne) SetNillableAssignedOnly(v *bool) *ApplicationUpdateOne {
+	if v != nil {
+		_u.SetAssignedOnly(*v)
+	}
+	return _u
+}
+
 // SetRedirectUris sets the "redirect_uris" field.
 func (_u *ApplicationUpdateOne) SetRedirectUris(v []string) *ApplicationUpdateOne {
 	_u.mutation.SetRedirectUris(v)
@@ -438,6 +551,21 @@ func (_u *ApplicationUpdateOne) AddDevices(v ...*Device) *ApplicationUpdateOne {
 		ids[i] = v[i].ID
 	}
 	return _u.AddDeviceIDs(ids...)
+}
+
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by IDs.
+func (_u *ApplicationUpdateOne) AddAssignmentIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
+	_u.mutation.AddAssignmentIDs(ids...)
+	return _u
+}
+
+// AddAssignments adds the "assignments" edges to the Assignment entity.
+func (_u *ApplicationUpdateOne) AddAssignments(v ...*Assignment) *ApplicationUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAssignmentIDs(ids...)
 }
 
 // Mutation returns the ApplicationMutation object of the builder.
@@ -485,6 +613,27 @@ func (_u *ApplicationUpdateOne) RemoveDevices(v ...*Device) *ApplicationUpdateOn
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveDeviceIDs(ids...)
+}
+
+// ClearAssignments clears all "assignments" edges to the Assignment entity.
+func (_u *ApplicationUpdateOne) ClearAssignments() *ApplicationUpdateOne {
+	_u.mutation.ClearAssignments()
+	return _u
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to Assignment entities by IDs.
+func (_u *ApplicationUpdateOne) RemoveAssignmentIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
+	_u.mutation.RemoveAssignmentIDs(ids...)
+	return _u
+}
+
+// RemoveAssignments removes "assignments" edges to Assignment entities.
+func (_u *ApplicationUpdateOne) RemoveAssignments(v ...*Assignment) *ApplicationUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAssignmentIDs(ids...)
 }
 
 // Where appends a list predicates to the ApplicationUpdate builder.
@@ -573,6 +722,9 @@ func (_u *ApplicationUpdateOne) sqlSave(ctx context.Context) (_node *Application
 	if value, ok := _u.mutation.FirstParty(); ok {
 		_spec.SetField(application.FieldFirstParty, field.TypeBool, value)
 	}
+	if value, ok := _u.mutation.AssignedOnly(); ok {
+		_spec.SetField(application.FieldAssignedOnly, field.TypeBool, value)
+	}
 	if value, ok := _u.mutation.RedirectUris(); ok {
 		_spec.SetField(application.FieldRedirectUris, field.TypeJSON, value)
 	}
@@ -664,6 +816,51 @@ func (_u *ApplicationUpdateOne) sqlSave(ctx context.Context) (_node *Application
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(device.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AssignmentsTable,
+			Columns: []string{application.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAssignmentsIDs(); len(nodes) > 0 && !_u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AssignmentsTable,
+			Columns: []string{application.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AssignmentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AssignmentsTable,
+			Columns: []string{application.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {

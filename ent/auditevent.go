@@ -36,8 +36,29 @@ type AuditEvent struct {
 	// IPAddress holds the value of the "ip_address" field.
 	IPAddress *string `json:"ip_address,omitempty"`
 	// Details holds the value of the "details" field.
-	Details      string `json:"details,omitempty"`
+	Details string `json:"details,omitempty"`
+	// Edges holds the relations/edges for other nodes in the graph.
+	// The values are being populated by the AuditEventQuery when eager-loading is set.
+	Edges        AuditEventEdges `json:"edges"`
 	selectValues sql.SelectValues
+}
+
+// AuditEventEdges holds the relations/edges for other nodes in the graph.
+type AuditEventEdges struct {
+	// Failures holds the value of the failures edge.
+	Failures []*FailedDelivery `json:"failures,omitempty"`
+	// loadedTypes holds the information for reporting if a
+	// type was loaded (or requested) in eager-loading or not.
+	loadedTypes [1]bool
+}
+
+// FailuresOrErr returns the Failures value or an error if the edge
+// was not loaded in eager-loading.
+func (e AuditEventEdges) FailuresOrErr() ([]*FailedDelivery, error) {
+	if e.loadedTypes[0] {
+		return e.Failures, nil
+	}
+	return nil, &NotLoadedError{edge: "failures"}
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -145,6 +166,11 @@ func (_m *AuditEvent) assignValues(columns []string, values []any) error {
 // This includes values selected through modifiers, order, etc.
 func (_m *AuditEvent) Value(name string) (ent.Value, error) {
 	return _m.selectValues.Get(name)
+}
+
+// QueryFailures queries the "failures" edge of the AuditEvent entity.
+func (_m *AuditEvent) QueryFailures() *FailedDeliveryQuery {
+	return NewAuditEventClient(_m.config).QueryFailures(_m)
 }
 
 // Update returns a builder for updating this AuditEvent.

@@ -13,6 +13,7 @@ import (
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/auditevent"
+	"github.com/selfsame-id/selfsame/ent/faileddelivery"
 )
 
 // AuditEventCreate is the builder for creating a AuditEvent entity.
@@ -129,6 +130,21 @@ func (_c *AuditEventCreate) SetNillableDetails(v *string) *AuditEventCreate {
 func (_c *AuditEventCreate) SetID(v int64) *AuditEventCreate {
 	_c.mutation.SetID(v)
 	return _c
+}
+
+// AddFailureIDs adds the "failures" edge to the FailedDelivery entity by IDs.
+func (_c *AuditEventCreate) AddFailureIDs(ids ...uuid.UUID) *AuditEventCreate {
+	_c.mutation.AddFailureIDs(ids...)
+	return _c
+}
+
+// AddFailures adds the "failures" edges to the FailedDelivery entity.
+func (_c *AuditEventCreate) AddFailures(v ...*FailedDelivery) *AuditEventCreate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddFailureIDs(ids...)
 }
 
 // Mutation returns the AuditEventMutation object of the builder.
@@ -266,6 +282,22 @@ func (_c *AuditEventCreate) createSpec() (*AuditEvent, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Details(); ok {
 		_spec.SetField(auditevent.FieldDetails, field.TypeString, value)
 		_node.Details = value
+	}
+	if nodes := _c.mutation.FailuresIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   auditevent.FailuresTable,
+			Columns: []string{auditevent.FailuresColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(faileddelivery.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec
 }

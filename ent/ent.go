@@ -13,19 +13,24 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/auditevent"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/challenge"
 	"github.com/selfsame-id/selfsame/ent/counter"
 	"github.com/selfsame-id/selfsame/ent/datakey"
 	"github.com/selfsame-id/selfsame/ent/device"
+	"github.com/selfsame-id/selfsame/ent/faileddelivery"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
 	"github.com/selfsame-id/selfsame/ent/inboxmessage"
+	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/profile"
+	"github.com/selfsame-id/selfsame/ent/role"
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/ent/signingkey"
+	"github.com/selfsame-id/selfsame/ent/webhook"
 )
 
 // ent aliases to avoid import conflicts in user's code.
@@ -86,20 +91,25 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
-			application.Table:  application.ValidColumn,
-			auditevent.Table:   auditevent.ValidColumn,
-			authstrategy.Table: authstrategy.ValidColumn,
-			challenge.Table:    challenge.ValidColumn,
-			counter.Table:      counter.ValidColumn,
-			datakey.Table:      datakey.ValidColumn,
-			device.Table:       device.ValidColumn,
-			flow.Table:         flow.ValidColumn,
-			identifier.Table:   identifier.ValidColumn,
-			identity.Table:     identity.ValidColumn,
-			inboxmessage.Table: inboxmessage.ValidColumn,
-			profile.Table:      profile.ValidColumn,
-			session.Table:      session.ValidColumn,
-			signingkey.Table:   signingkey.ValidColumn,
+			application.Table:    application.ValidColumn,
+			assignment.Table:     assignment.ValidColumn,
+			auditevent.Table:     auditevent.ValidColumn,
+			authstrategy.Table:   authstrategy.ValidColumn,
+			challenge.Table:      challenge.ValidColumn,
+			counter.Table:        counter.ValidColumn,
+			datakey.Table:        datakey.ValidColumn,
+			device.Table:         device.ValidColumn,
+			faileddelivery.Table: faileddelivery.ValidColumn,
+			flow.Table:           flow.ValidColumn,
+			identifier.Table:     identifier.ValidColumn,
+			identity.Table:       identity.ValidColumn,
+			inboxmessage.Table:   inboxmessage.ValidColumn,
+			organization.Table:   organization.ValidColumn,
+			profile.Table:        profile.ValidColumn,
+			role.Table:           role.ValidColumn,
+			session.Table:        session.ValidColumn,
+			signingkey.Table:     signingkey.ValidColumn,
+			webhook.Table:        webhook.ValidColumn,
 		})
 	})
 	return columnCheck(t, c)

@@ -38,6 +38,8 @@ type Identity struct {
 	ArchivedAt *time.Time `json:"archived_at,omitempty"`
 	// ValidityChangedAt holds the value of the "validity_changed_at" field.
 	ValidityChangedAt *time.Time `json:"validity_changed_at,omitempty"`
+	// The four times above are as of then. Null until the first change.
+	ActivationSetAt *time.Time `json:"activation_set_at,omitempty"`
 	// A keyed hash of the profile's email. It outlives anonymizing only to block a return.
 	IdentifierHash []byte `json:"identifier_hash,omitempty"`
 	// Stage holds the value of the "stage" field.
@@ -82,9 +84,11 @@ type IdentityEdges struct {
 	Sessions []*Session `json:"sessions,omitempty"`
 	// Flows holds the value of the flows edge.
 	Flows []*Flow `json:"flows,omitempty"`
+	// Assignments holds the value of the assignments edge.
+	Assignments []*Assignment `json:"assignments,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [6]bool
+	loadedTypes [7]bool
 }
 
 // ProfileOrErr returns the Profile value or an error if the edge
@@ -143,6 +147,15 @@ func (e IdentityEdges) FlowsOrErr() ([]*Flow, error) {
 	return nil, &NotLoadedError{edge: "flows"}
 }
 
+// AssignmentsOrErr returns the Assignments value or an error if the edge
+// was not loaded in eager-loading.
+func (e IdentityEdges) AssignmentsOrErr() ([]*Assignment, error) {
+	if e.loadedTypes[6] {
+		return e.Assignments, nil
+	}
+	return nil, &NotLoadedError{edge: "assignments"}
+}
+
 // scanValues returns the types for scanning values from sql.Rows.
 func (*Identity) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
@@ -154,7 +167,7 @@ func (*Identity) scanValues(columns []string) ([]any, error) {
 			values[i] = new(sql.NullInt64)
 		case identity.FieldAdministrativeStatus, identity.FieldDisableReason, identity.FieldStage, identity.FieldSecurityImage:
 			values[i] = new(sql.NullString)
-		case identity.FieldCreatedAt, identity.FieldValidFrom, identity.FieldValidTo, identity.FieldEnabledAt, identity.FieldDisabledAt, identity.FieldArchivedAt, identity.FieldValidityChangedAt, identity.FieldLastLoginAt, identity.FieldAnonymizedAt, identity.FieldLockoutExpiresAt, identity.FieldRecoveringUntil, identity.FieldPasswordChangedAt, identity.FieldPasswordExpiredAt, identity.FieldPasswordResetAt:
+		case identity.FieldCreatedAt, identity.FieldValidFrom, identity.FieldValidTo, identity.FieldEnabledAt, identity.FieldDisabledAt, identity.FieldArchivedAt, identity.FieldValidityChangedAt, identity.FieldActivationSetAt, identity.FieldLastLoginAt, identity.FieldAnonymizedAt, identity.FieldLockoutExpiresAt, identity.FieldRecoveringUntil, identity.FieldPasswordChangedAt, identity.FieldPasswordExpiredAt, identity.FieldPasswordResetAt:
 			values[i] = new(sql.NullTime)
 		case identity.FieldID:
 			values[i] = new(uuid.UUID)
@@ -239,6 +252,13 @@ func (_m *Identity) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.ValidityChangedAt = new(time.Time)
 				*_m.ValidityChangedAt = value.Time
+			}
+		case identity.FieldActivationSetAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field activation_set_at", values[i])
+			} else if value.Valid {
+				_m.ActivationSetAt = new(time.Time)
+				*_m.ActivationSetAt = value.Time
 			}
 		case identity.FieldIdentifierHash:
 			if value, ok := values[i].(*[]byte); !ok {
@@ -365,6 +385,11 @@ func (_m *Identity) QueryFlows() *FlowQuery {
 	return NewIdentityClient(_m.config).QueryFlows(_m)
 }
 
+// QueryAssignments queries the "assignments" edge of the Identity entity.
+func (_m *Identity) QueryAssignments() *AssignmentQuery {
+	return NewIdentityClient(_m.config).QueryAssignments(_m)
+}
+
 // Update returns a builder for updating this Identity.
 // Note that you need to call Identity.Unwrap() before calling this method if this Identity
 // was returned from a transaction, and the transaction was committed or rolled back.
@@ -426,6 +451,11 @@ func (_m *Identity) String() string {
 	builder.WriteString(", ")
 	if v := _m.ValidityChangedAt; v != nil {
 		builder.WriteString("validity_changed_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
+	builder.WriteString(", ")
+	if v := _m.ActivationSetAt; v != nil {
+		builder.WriteString("activation_set_at=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
 	builder.WriteString(", ")

@@ -13,6 +13,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/flow"
@@ -144,6 +145,20 @@ func (_c *IdentityCreate) SetValidityChangedAt(v time.Time) *IdentityCreate {
 func (_c *IdentityCreate) SetNillableValidityChangedAt(v *time.Time) *IdentityCreate {
 	if v != nil {
 		_c.SetValidityChangedAt(*v)
+	}
+	return _c
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (_c *IdentityCreate) SetActivationSetAt(v time.Time) *IdentityCreate {
+	_c.mutation.SetActivationSetAt(v)
+	return _c
+}
+
+// SetNillableActivationSetAt sets the "activation_set_at" field if the given value is not nil.
+func (_c *IdentityCreate) SetNillableActivationSetAt(v *time.Time) *IdentityCreate {
+	if v != nil {
+		_c.SetActivationSetAt(*v)
 	}
 	return _c
 }
@@ -400,6 +415,21 @@ func (_c *IdentityCreate) AddFlows(v ...*Flow) *IdentityCreate {
 	return _c.AddFlowIDs(ids...)
 }
 
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by IDs.
+func (_c *IdentityCreate) AddAssignmentIDs(ids ...uuid.UUID) *IdentityCreate {
+	_c.mutation.AddAssignmentIDs(ids...)
+	return _c
+}
+
+// AddAssignments adds the "assignments" edges to the Assignment entity.
+func (_c *IdentityCreate) AddAssignments(v ...*Assignment) *IdentityCreate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddAssignmentIDs(ids...)
+}
+
 // Mutation returns the IdentityMutation object of the builder.
 func (_c *IdentityCreate) Mutation() *IdentityMutation {
 	return _c.mutation
@@ -538,6 +568,10 @@ func (_c *IdentityCreate) createSpec() (*Identity, *sqlgraph.CreateSpec) {
 		_spec.SetField(identity.FieldValidityChangedAt, field.TypeTime, value)
 		_node.ValidityChangedAt = &value
 	}
+	if value, ok := _c.mutation.ActivationSetAt(); ok {
+		_spec.SetField(identity.FieldActivationSetAt, field.TypeTime, value)
+		_node.ActivationSetAt = &value
+	}
 	if value, ok := _c.mutation.IdentifierHash(); ok {
 		_spec.SetField(identity.FieldIdentifierHash, field.TypeBytes, value)
 		_node.IdentifierHash = value
@@ -675,6 +709,22 @@ func (_c *IdentityCreate) createSpec() (*Identity, *sqlgraph.CreateSpec) {
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(flow.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.AssignmentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   identity.AssignmentsTable,
+			Columns: []string{identity.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {
@@ -875,6 +925,24 @@ func (u *IdentityUpsert) UpdateValidityChangedAt() *IdentityUpsert {
 // ClearValidityChangedAt clears the value of the "validity_changed_at" field.
 func (u *IdentityUpsert) ClearValidityChangedAt() *IdentityUpsert {
 	u.SetNull(identity.FieldValidityChangedAt)
+	return u
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (u *IdentityUpsert) SetActivationSetAt(v time.Time) *IdentityUpsert {
+	u.Set(identity.FieldActivationSetAt, v)
+	return u
+}
+
+// UpdateActivationSetAt sets the "activation_set_at" field to the value that was provided on create.
+func (u *IdentityUpsert) UpdateActivationSetAt() *IdentityUpsert {
+	u.SetExcluded(identity.FieldActivationSetAt)
+	return u
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (u *IdentityUpsert) ClearActivationSetAt() *IdentityUpsert {
+	u.SetNull(identity.FieldActivationSetAt)
 	return u
 }
 
@@ -1304,6 +1372,27 @@ func (u *IdentityUpsertOne) UpdateValidityChangedAt() *IdentityUpsertOne {
 func (u *IdentityUpsertOne) ClearValidityChangedAt() *IdentityUpsertOne {
 	return u.Update(func(s *IdentityUpsert) {
 		s.ClearValidityChangedAt()
+	})
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (u *IdentityUpsertOne) SetActivationSetAt(v time.Time) *IdentityUpsertOne {
+	return u.Update(func(s *IdentityUpsert) {
+		s.SetActivationSetAt(v)
+	})
+}
+
+// UpdateActivationSetAt sets the "activation_set_at" field to the value that was provided on create.
+func (u *IdentityUpsertOne) UpdateActivationSetAt() *IdentityUpsertOne {
+	return u.Update(func(s *IdentityUpsert) {
+		s.UpdateActivationSetAt()
+	})
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (u *IdentityUpsertOne) ClearActivationSetAt() *IdentityUpsertOne {
+	return u.Update(func(s *IdentityUpsert) {
+		s.ClearActivationSetAt()
 	})
 }
 
@@ -1935,6 +2024,27 @@ func (u *IdentityUpsertBulk) UpdateValidityChangedAt() *IdentityUpsertBulk {
 func (u *IdentityUpsertBulk) ClearValidityChangedAt() *IdentityUpsertBulk {
 	return u.Update(func(s *IdentityUpsert) {
 		s.ClearValidityChangedAt()
+	})
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (u *IdentityUpsertBulk) SetActivationSetAt(v time.Time) *IdentityUpsertBulk {
+	return u.Update(func(s *IdentityUpsert) {
+		s.SetActivationSetAt(v)
+	})
+}
+
+// UpdateActivationSetAt sets the "activation_set_at" field to the value that was provided on create.
+func (u *IdentityUpsertBulk) UpdateActivationSetAt() *IdentityUpsertBulk {
+	return u.Update(func(s *IdentityUpsert) {
+		s.UpdateActivationSetAt()
+	})
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (u *IdentityUpsertBulk) ClearActivationSetAt() *IdentityUpsertBulk {
+	return u.Update(func(s *IdentityUpsert) {
+		s.ClearActivationSetAt()
 	})
 }
 

@@ -13,6 +13,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqljson"
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/flow"
@@ -193,6 +194,26 @@ func (_u *IdentityUpdate) SetNillableValidityChangedAt(v *time.Time) *IdentityUp
 // ClearValidityChangedAt clears the value of the "validity_changed_at" field.
 func (_u *IdentityUpdate) ClearValidityChangedAt() *IdentityUpdate {
 	_u.mutation.ClearValidityChangedAt()
+	return _u
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (_u *IdentityUpdate) SetActivationSetAt(v time.Time) *IdentityUpdate {
+	_u.mutation.SetActivationSetAt(v)
+	return _u
+}
+
+// SetNillableActivationSetAt sets the "activation_set_at" field if the given value is not nil.
+func (_u *IdentityUpdate) SetNillableActivationSetAt(v *time.Time) *IdentityUpdate {
+	if v != nil {
+		_u.SetActivationSetAt(*v)
+	}
+	return _u
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (_u *IdentityUpdate) ClearActivationSetAt() *IdentityUpdate {
+	_u.mutation.ClearActivationSetAt()
 	return _u
 }
 
@@ -515,6 +536,21 @@ func (_u *IdentityUpdate) AddFlows(v ...*Flow) *IdentityUpdate {
 	return _u.AddFlowIDs(ids...)
 }
 
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by IDs.
+func (_u *IdentityUpdate) AddAssignmentIDs(ids ...uuid.UUID) *IdentityUpdate {
+	_u.mutation.AddAssignmentIDs(ids...)
+	return _u
+}
+
+// AddAssignments adds the "assignments" edges to the Assignment entity.
+func (_u *IdentityUpdate) AddAssignments(v ...*Assignment) *IdentityUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAssignmentIDs(ids...)
+}
+
 // Mutation returns the IdentityMutation object of the builder.
 func (_u *IdentityUpdate) Mutation() *IdentityMutation {
 	return _u.mutation
@@ -631,6 +667,27 @@ func (_u *IdentityUpdate) RemoveFlows(v ...*Flow) *IdentityUpdate {
 	return _u.RemoveFlowIDs(ids...)
 }
 
+// ClearAssignments clears all "assignments" edges to the Assignment entity.
+func (_u *IdentityUpdate) ClearAssignments() *IdentityUpdate {
+	_u.mutation.ClearAssignments()
+	return _u
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to Assignment entities by IDs.
+func (_u *IdentityUpdate) RemoveAssignmentIDs(ids ...uuid.UUID) *IdentityUpdate {
+	_u.mutation.RemoveAssignmentIDs(ids...)
+	return _u
+}
+
+// RemoveAssignments removes "assignments" edges to Assignment entities.
+func (_u *IdentityUpdate) RemoveAssignments(v ...*Assignment) *IdentityUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAssignmentIDs(ids...)
+}
+
 // Save executes the query and returns the number of nodes affected by the update operation.
 func (_u *IdentityUpdate) Save(ctx context.Context) (int, error) {
 	return withHooks(ctx, _u.sqlSave, _u.mutation, _u.hooks)
@@ -732,6 +789,12 @@ func (_u *IdentityUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.ValidityChangedAtCleared() {
 		_spec.ClearField(identity.FieldValidityChangedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.ActivationSetAt(); ok {
+		_spec.SetField(identity.FieldActivationSetAt, field.TypeTime, value)
+	}
+	if _u.mutation.ActivationSetAtCleared() {
+		_spec.ClearField(identity.FieldActivationSetAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.IdentifierHash(); ok {
 		_spec.SetField(identity.FieldIdentifierHash, field.TypeBytes, value)
@@ -1061,6 +1124,51 @@ func (_u *IdentityUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   identity.AssignmentsTable,
+			Columns: []string{identity.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAssignmentsIDs(); len(nodes) > 0 && !_u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   identity.AssignmentsTable,
+			Columns: []string{identity.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AssignmentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   identity.AssignmentsTable,
+			Columns: []string{identity.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
 			err = &NotFoundError{identity.Label}
@@ -1238,6 +1346,26 @@ func (_u *IdentityUpdateOne) SetNillableValidityChangedAt(v *time.Time) *Identit
 // ClearValidityChangedAt clears the value of the "validity_changed_at" field.
 func (_u *IdentityUpdateOne) ClearValidityChangedAt() *IdentityUpdateOne {
 	_u.mutation.ClearValidityChangedAt()
+	return _u
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (_u *IdentityUpdateOne) SetActivationSetAt(v time.Time) *IdentityUpdateOne {
+	_u.mutation.SetActivationSetAt(v)
+	return _u
+}
+
+// SetNillableActivationSetAt sets the "activation_set_at" field if the given value is not nil.
+func (_u *IdentityUpdateOne) SetNillableActivationSetAt(v *time.Time) *IdentityUpdateOne {
+	if v != nil {
+		_u.SetActivationSetAt(*v)
+	}
+	return _u
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (_u *IdentityUpdateOne) ClearActivationSetAt() *IdentityUpdateOne {
+	_u.mutation.ClearActivationSetAt()
 	return _u
 }
 
@@ -1560,6 +1688,21 @@ func (_u *IdentityUpdateOne) AddFlows(v ...*Flow) *IdentityUpdateOne {
 	return _u.AddFlowIDs(ids...)
 }
 
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by IDs.
+func (_u *IdentityUpdateOne) AddAssignmentIDs(ids ...uuid.UUID) *IdentityUpdateOne {
+	_u.mutation.AddAssignmentIDs(ids...)
+	return _u
+}
+
+// AddAssignments adds the "assignments" edges to the Assignment entity.
+func (_u *IdentityUpdateOne) AddAssignments(v ...*Assignment) *IdentityUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAssignmentIDs(ids...)
+}
+
 // Mutation returns the IdentityMutation object of the builder.
 func (_u *IdentityUpdateOne) Mutation() *IdentityMutation {
 	return _u.mutation
@@ -1674,6 +1817,27 @@ func (_u *IdentityUpdateOne) RemoveFlows(v ...*Flow) *IdentityUpdateOne {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveFlowIDs(ids...)
+}
+
+// ClearAssignments clears all "assignments" edges to the Assignment entity.
+func (_u *IdentityUpdateOne) ClearAssignments() *IdentityUpdateOne {
+	_u.mutation.ClearAssignments()
+	return _u
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to Assignment entities by IDs.
+func (_u *IdentityUpdateOne) RemoveAssignmentIDs(ids ...uuid.UUID) *IdentityUpdateOne {
+	_u.mutation.RemoveAssignmentIDs(ids...)
+	return _u
+}
+
+// RemoveAssignments removes "assignments" edges to Assignment entities.
+func (_u *IdentityUpdateOne) RemoveAssignments(v ...*Assignment) *IdentityUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAssignmentIDs(ids...)
 }
 
 // Where appends a list predicates to the IdentityUpdate builder.
@@ -1807,6 +1971,12 @@ func (_u *IdentityUpdateOne) sqlSave(ctx context.Context) (_node *Identity, err 
 	}
 	if _u.mutation.ValidityChangedAtCleared() {
 		_spec.ClearField(identity.FieldValidityChangedAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.ActivationSetAt(); ok {
+		_spec.SetField(identity.FieldActivationSetAt, field.TypeTime, value)
+	}
+	if _u.mutation.ActivationSetAtCleared() {
+		_spec.ClearField(identity.FieldActivationSetAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.IdentifierHash(); ok {
 		_spec.SetField(identity.FieldIdentifierHash, field.TypeBytes, value)
@@ -2129,6 +2299,51 @@ func (_u *IdentityUpdateOne) sqlSave(ctx context.Context) (_node *Identity, err 
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(flow.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   identity.AssignmentsTable,
+			Columns: []string{identity.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAssignmentsIDs(); len(nodes) > 0 && !_u.mutation.AssignmentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   identity.AssignmentsTable,
+			Columns: []string{identity.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AssignmentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   identity.AssignmentsTable,
+			Columns: []string{identity.AssignmentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {

@@ -13,20 +13,25 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/auditevent"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/challenge"
 	"github.com/selfsame-id/selfsame/ent/counter"
 	"github.com/selfsame-id/selfsame/ent/datakey"
 	"github.com/selfsame-id/selfsame/ent/device"
+	"github.com/selfsame-id/selfsame/ent/faileddelivery"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
 	"github.com/selfsame-id/selfsame/ent/inboxmessage"
+	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/profile"
+	"github.com/selfsame-id/selfsame/ent/role"
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/ent/signingkey"
+	"github.com/selfsame-id/selfsame/ent/webhook"
 )
 
 const (
@@ -38,20 +43,25 @@ const (
 	OpUpdateOne = ent.OpUpdateOne
 
 	// Node types.
-	TypeApplication  = "Application"
-	TypeAuditEvent   = "AuditEvent"
-	TypeAuthStrategy = "AuthStrategy"
-	TypeChallenge    = "Challenge"
-	TypeCounter      = "Counter"
-	TypeDataKey      = "DataKey"
-	TypeDevice       = "Device"
-	TypeFlow         = "Flow"
-	TypeIdentifier   = "Identifier"
-	TypeIdentity     = "Identity"
-	TypeInboxMessage = "InboxMessage"
-	TypeProfile      = "Profile"
-	TypeSession      = "Session"
-	TypeSigningKey   = "SigningKey"
+	TypeApplication    = "Application"
+	TypeAssignment     = "Assignment"
+	TypeAuditEvent     = "AuditEvent"
+	TypeAuthStrategy   = "AuthStrategy"
+	TypeChallenge      = "Challenge"
+	TypeCounter        = "Counter"
+	TypeDataKey        = "DataKey"
+	TypeDevice         = "Device"
+	TypeFailedDelivery = "FailedDelivery"
+	TypeFlow           = "Flow"
+	TypeIdentifier     = "Identifier"
+	TypeIdentity       = "Identity"
+	TypeInboxMessage   = "InboxMessage"
+	TypeOrganization   = "Organization"
+	TypeProfile        = "Profile"
+	TypeRole           = "Role"
+	TypeSession        = "Session"
+	TypeSigningKey     = "SigningKey"
+	TypeWebhook        = "Webhook"
 )
 
 // ApplicationMutation represents an operation that mutates the Application nodes in the graph.
@@ -66,6 +76,7 @@ type ApplicationMutation struct {
 	scopes              *[]string
 	appendscopes        []string
 	first_party         *bool
+	assigned_only       *bool
 	redirect_uris       *[]string
 	appendredirect_uris []string
 	clearedFields       map[string]struct{}
@@ -75,6 +86,9 @@ type ApplicationMutation struct {
 	devices             map[uuid.UUID]struct{}
 	removeddevices      map[uuid.UUID]struct{}
 	cleareddevices      bool
+	assignments         map[uuid.UUID]struct{}
+	removedassignments  map[uuid.UUID]struct{}
+	clearedassignments  bool
 	done                bool
 	oldValue            func(context.Context) (*Application, error)
 	predicates          []predicate.Application
@@ -392,6 +406,42 @@ func (m *ApplicationMutation) ResetFirstParty() {
 	m.first_party = nil
 }
 
+// SetAssignedOnly sets the "assigned_only" field.
+func (m *ApplicationMutation) SetAssignedOnly(b bool) {
+	m.assigned_only = &b
+}
+
+// AssignedOnly returns the value of the "assigned_only" field in the mutation.
+func (m *ApplicationMutation) AssignedOnly() (r bool, exists bool) {
+	v := m.assigned_only
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAssignedOnly returns the old "assigned_only" field's value of the Application entity.
+// If the Application object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ApplicationMutation) OldAssignedOnly(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAssignedOnly is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAssignedOnly requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAssignedOnly: %w", err)
+	}
+	return oldValue.AssignedOnly, nil
+}
+
+// ResetAssignedOnly resets all changes to the "assigned_only" field.
+func (m *ApplicationMutation) ResetAssignedOnly() {
+	m.assigned_only = nil
+}
+
 // SetRedirectUris sets the "redirect_uris" field.
 func (m *ApplicationMutation) SetRedirectUris(s []string) {
 	m.redirect_uris = &s
@@ -551,6 +601,60 @@ func (m *ApplicationMutation) ResetDevices() {
 	m.removeddevices = nil
 }
 
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by ids.
+func (m *ApplicationMutation) AddAssignmentIDs(ids ...uuid.UUID) {
+	if m.assignments == nil {
+		m.assignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		m.assignments[ids[i]] = struct{}{}
+	}
+}
+
+// ClearAssignments clears the "assignments" edge to the Assignment entity.
+func (m *ApplicationMutation) ClearAssignments() {
+	m.clearedassignments = true
+}
+
+// AssignmentsCleared reports if the "assignments" edge to the Assignment entity was cleared.
+func (m *ApplicationMutation) AssignmentsCleared() bool {
+	return m.clearedassignments
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to the Assignment entity by IDs.
+func (m *ApplicationMutation) RemoveAssignmentIDs(ids ...uuid.UUID) {
+	if m.removedassignments == nil {
+		m.removedassignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		delete(m.assignments, ids[i])
+		m.removedassignments[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedAssignments returns the removed IDs of the "assignments" edge to the Assignment entity.
+func (m *ApplicationMutation) RemovedAssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.removedassignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// AssignmentsIDs returns the "assignments" edge IDs in the mutation.
+func (m *ApplicationMutation) AssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.assignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetAssignments resets all changes to the "assignments" edge.
+func (m *ApplicationMutation) ResetAssignments() {
+	m.assignments = nil
+	m.clearedassignments = false
+	m.removedassignments = nil
+}
+
 // Where appends a list predicates to the ApplicationMutation builder.
 func (m *ApplicationMutation) Where(ps ...predicate.Application) {
 	m.predicates = append(m.predicates, ps...)
@@ -585,7 +689,7 @@ func (m *ApplicationMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ApplicationMutation) Fields() []string {
-	fields := make([]string, 0, 6)
+	fields := make([]string, 0, 7)
 	if m.created_at != nil {
 		fields = append(fields, application.FieldCreatedAt)
 	}
@@ -600,6 +704,9 @@ func (m *ApplicationMutation) Fields() []string {
 	}
 	if m.first_party != nil {
 		fields = append(fields, application.FieldFirstParty)
+	}
+	if m.assigned_only != nil {
+		fields = append(fields, application.FieldAssignedOnly)
 	}
 	if m.redirect_uris != nil {
 		fields = append(fields, application.FieldRedirectUris)
@@ -622,6 +729,8 @@ func (m *ApplicationMutation) Field(name string) (ent.Value, bool) {
 		return m.Scopes()
 	case application.FieldFirstParty:
 		return m.FirstParty()
+	case application.FieldAssignedOnly:
+		return m.AssignedOnly()
 	case application.FieldRedirectUris:
 		return m.RedirectUris()
 	}
@@ -643,6 +752,8 @@ func (m *ApplicationMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldScopes(ctx)
 	case application.FieldFirstParty:
 		return m.OldFirstParty(ctx)
+	case application.FieldAssignedOnly:
+		return m.OldAssignedOnly(ctx)
 	case application.FieldRedirectUris:
 		return m.OldRedirectUris(ctx)
 	}
@@ -688,6 +799,13 @@ func (m *ApplicationMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetFirstParty(v)
+		return nil
+	case application.FieldAssignedOnly:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAssignedOnly(v)
 		return nil
 	case application.FieldRedirectUris:
 		v, ok := value.([]string)
@@ -769,6 +887,9 @@ func (m *ApplicationMutation) ResetField(name string) error {
 	case application.FieldFirstParty:
 		m.ResetFirstParty()
 		return nil
+	case application.FieldAssignedOnly:
+		m.ResetAssignedOnly()
+		return nil
 	case application.FieldRedirectUris:
 		m.ResetRedirectUris()
 		return nil
@@ -778,12 +899,15 @@ func (m *ApplicationMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *ApplicationMutation) AddedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.sessions != nil {
 		edges = append(edges, application.EdgeSessions)
 	}
 	if m.devices != nil {
 		edges = append(edges, application.EdgeDevices)
+	}
+	if m.assignments != nil {
+		edges = append(edges, application.EdgeAssignments)
 	}
 	return edges
 }
@@ -804,18 +928,27 @@ func (m *ApplicationMutation) AddedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case application.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.assignments))
+		for id := range m.assignments {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *ApplicationMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.removedsessions != nil {
 		edges = append(edges, application.EdgeSessions)
 	}
 	if m.removeddevices != nil {
 		edges = append(edges, application.EdgeDevices)
+	}
+	if m.removedassignments != nil {
+		edges = append(edges, application.EdgeAssignments)
 	}
 	return edges
 }
@@ -836,18 +969,27 @@ func (m *ApplicationMutation) RemovedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case application.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.removedassignments))
+		for id := range m.removedassignments {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *ApplicationMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.clearedsessions {
 		edges = append(edges, application.EdgeSessions)
 	}
 	if m.cleareddevices {
 		edges = append(edges, application.EdgeDevices)
+	}
+	if m.clearedassignments {
+		edges = append(edges, application.EdgeAssignments)
 	}
 	return edges
 }
@@ -860,6 +1002,8 @@ func (m *ApplicationMutation) EdgeCleared(name string) bool {
 		return m.clearedsessions
 	case application.EdgeDevices:
 		return m.cleareddevices
+	case application.EdgeAssignments:
+		return m.clearedassignments
 	}
 	return false
 }
@@ -882,29 +1026,1486 @@ func (m *ApplicationMutation) ResetEdge(name string) error {
 	case application.EdgeDevices:
 		m.ResetDevices()
 		return nil
+	case application.EdgeAssignments:
+		m.ResetAssignments()
+		return nil
 	}
 	return fmt.Errorf("unknown Application edge %s", name)
+}
+
+// AssignmentMutation represents an operation that mutates the Assignment nodes in the graph.
+type AssignmentMutation struct {
+	config
+	op                    Op
+	typ                   string
+	id                    *uuid.UUID
+	created_at            *time.Time
+	administrative_status *assignment.AdministrativeStatus
+	valid_from            *time.Time
+	valid_to              *time.Time
+	disable_reason        *string
+	enabled_at            *time.Time
+	disabled_at           *time.Time
+	archived_at           *time.Time
+	validity_changed_at   *time.Time
+	activation_set_at     *time.Time
+	clearedFields         map[string]struct{}
+	identity              *uuid.UUID
+	clearedidentity       bool
+	role                  *uuid.UUID
+	clearedrole           bool
+	organization          *uuid.UUID
+	clearedorganization   bool
+	application           *uuid.UUID
+	clearedapplication    bool
+	done                  bool
+	oldValue              func(context.Context) (*Assignment, error)
+	predicates            []predicate.Assignment
+}
+
+var _ ent.Mutation = (*AssignmentMutation)(nil)
+
+// assignmentOption allows management of the mutation configuration using functional options.
+type assignmentOption func(*AssignmentMutation)
+
+// newAssignmentMutation creates new mutation for the Assignment entity.
+func newAssignmentMutation(c config, op Op, opts ...assignmentOption) *AssignmentMutation {
+	m := &AssignmentMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAssignment,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAssignmentID sets the ID field of the mutation.
+func withAssignmentID(id uuid.UUID) assignmentOption {
+	return func(m *AssignmentMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Assignment
+		)
+		m.oldValue = func(ctx context.Context) (*Assignment, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Assignment.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAssignment sets the old Assignment of the mutation.
+func withAssignment(node *Assignment) assignmentOption {
+	return func(m *AssignmentMutation) {
+		m.oldValue = func(context.Context) (*Assignment, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m AssignmentMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m AssignmentMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Assignment entities.
+func (m *AssignmentMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *AssignmentMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *AssignmentMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Assignment.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *AssignmentMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *AssignmentMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *AssignmentMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetAdministrativeStatus sets the "administrative_status" field.
+func (m *AssignmentMutation) SetAdministrativeStatus(as assignment.AdministrativeStatus) {
+	m.administrative_status = &as
+}
+
+// AdministrativeStatus returns the value of the "administrative_status" field in the mutation.
+func (m *AssignmentMutation) AdministrativeStatus() (r assignment.AdministrativeStatus, exists bool) {
+	v := m.administrative_status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAdministrativeStatus returns the old "administrative_status" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldAdministrativeStatus(ctx context.Context) (v assignment.AdministrativeStatus, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAdministrativeStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAdministrativeStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAdministrativeStatus: %w", err)
+	}
+	return oldValue.AdministrativeStatus, nil
+}
+
+// ClearAdministrativeStatus clears the value of the "administrative_status" field.
+func (m *AssignmentMutation) ClearAdministrativeStatus() {
+	m.administrative_status = nil
+	m.clearedFields[assignment.FieldAdministrativeStatus] = struct{}{}
+}
+
+// AdministrativeStatusCleared returns if the "administrative_status" field was cleared in this mutation.
+func (m *AssignmentMutation) AdministrativeStatusCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldAdministrativeStatus]
+	return ok
+}
+
+// ResetAdministrativeStatus resets all changes to the "administrative_status" field.
+func (m *AssignmentMutation) ResetAdministrativeStatus() {
+	m.administrative_status = nil
+	delete(m.clearedFields, assignment.FieldAdministrativeStatus)
+}
+
+// SetValidFrom sets the "valid_from" field.
+func (m *AssignmentMutation) SetValidFrom(t time.Time) {
+	m.valid_from = &t
+}
+
+// ValidFrom returns the value of the "valid_from" field in the mutation.
+func (m *AssignmentMutation) ValidFrom() (r time.Time, exists bool) {
+	v := m.valid_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidFrom returns the old "valid_from" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldValidFrom(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidFrom is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidFrom requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidFrom: %w", err)
+	}
+	return oldValue.ValidFrom, nil
+}
+
+// ClearValidFrom clears the value of the "valid_from" field.
+func (m *AssignmentMutation) ClearValidFrom() {
+	m.valid_from = nil
+	m.clearedFields[assignment.FieldValidFrom] = struct{}{}
+}
+
+// ValidFromCleared returns if the "valid_from" field was cleared in this mutation.
+func (m *AssignmentMutation) ValidFromCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldValidFrom]
+	return ok
+}
+
+// ResetValidFrom resets all changes to the "valid_from" field.
+func (m *AssignmentMutation) ResetValidFrom() {
+	m.valid_from = nil
+	delete(m.clearedFields, assignment.FieldValidFrom)
+}
+
+// SetValidTo sets the "valid_to" field.
+func (m *AssignmentMutation) SetValidTo(t time.Time) {
+	m.valid_to = &t
+}
+
+// ValidTo returns the value of the "valid_to" field in the mutation.
+func (m *AssignmentMutation) ValidTo() (r time.Time, exists bool) {
+	v := m.valid_to
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidTo returns the old "valid_to" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldValidTo(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidTo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidTo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidTo: %w", err)
+	}
+	return oldValue.ValidTo, nil
+}
+
+// ClearValidTo clears the value of the "valid_to" field.
+func (m *AssignmentMutation) ClearValidTo() {
+	m.valid_to = nil
+	m.clearedFields[assignment.FieldValidTo] = struct{}{}
+}
+
+// ValidToCleared returns if the "valid_to" field was cleared in this mutation.
+func (m *AssignmentMutation) ValidToCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldValidTo]
+	return ok
+}
+
+// ResetValidTo resets all changes to the "valid_to" field.
+func (m *AssignmentMutation) ResetValidTo() {
+	m.valid_to = nil
+	delete(m.clearedFields, assignment.FieldValidTo)
+}
+
+// SetDisableReason sets the "disable_reason" field.
+func (m *AssignmentMutation) SetDisableReason(s string) {
+	m.disable_reason = &s
+}
+
+// DisableReason returns the value of the "disable_reason" field in the mutation.
+func (m *AssignmentMutation) DisableReason() (r string, exists bool) {
+	v := m.disable_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDisableReason returns the old "disable_reason" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldDisableReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDisableReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDisableReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDisableReason: %w", err)
+	}
+	return oldValue.DisableReason, nil
+}
+
+// ClearDisableReason clears the value of the "disable_reason" field.
+func (m *AssignmentMutation) ClearDisableReason() {
+	m.disable_reason = nil
+	m.clearedFields[assignment.FieldDisableReason] = struct{}{}
+}
+
+// DisableReasonCleared returns if the "disable_reason" field was cleared in this mutation.
+func (m *AssignmentMutation) DisableReasonCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldDisableReason]
+	return ok
+}
+
+// ResetDisableReason resets all changes to the "disable_reason" field.
+func (m *AssignmentMutation) ResetDisableReason() {
+	m.disable_reason = nil
+	delete(m.clearedFields, assignment.FieldDisableReason)
+}
+
+// SetEnabledAt sets the "enabled_at" field.
+func (m *AssignmentMutation) SetEnabledAt(t time.Time) {
+	m.enabled_at = &t
+}
+
+// EnabledAt returns the value of the "enabled_at" field in the mutation.
+func (m *AssignmentMutation) EnabledAt() (r time.Time, exists bool) {
+	v := m.enabled_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEnabledAt returns the old "enabled_at" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldEnabledAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEnabledAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEnabledAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEnabledAt: %w", err)
+	}
+	return oldValue.EnabledAt, nil
+}
+
+// ClearEnabledAt clears the value of the "enabled_at" field.
+func (m *AssignmentMutation) ClearEnabledAt() {
+	m.enabled_at = nil
+	m.clearedFields[assignment.FieldEnabledAt] = struct{}{}
+}
+
+// EnabledAtCleared returns if the "enabled_at" field was cleared in this mutation.
+func (m *AssignmentMutation) EnabledAtCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldEnabledAt]
+	return ok
+}
+
+// ResetEnabledAt resets all changes to the "enabled_at" field.
+func (m *AssignmentMutation) ResetEnabledAt() {
+	m.enabled_at = nil
+	delete(m.clearedFields, assignment.FieldEnabledAt)
+}
+
+// SetDisabledAt sets the "disabled_at" field.
+func (m *AssignmentMutation) SetDisabledAt(t time.Time) {
+	m.disabled_at = &t
+}
+
+// DisabledAt returns the value of the "disabled_at" field in the mutation.
+func (m *AssignmentMutation) DisabledAt() (r time.Time, exists bool) {
+	v := m.disabled_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDisabledAt returns the old "disabled_at" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldDisabledAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDisabledAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDisabledAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDisabledAt: %w", err)
+	}
+	return oldValue.DisabledAt, nil
+}
+
+// ClearDisabledAt clears the value of the "disabled_at" field.
+func (m *AssignmentMutation) ClearDisabledAt() {
+	m.disabled_at = nil
+	m.clearedFields[assignment.FieldDisabledAt] = struct{}{}
+}
+
+// DisabledAtCleared returns if the "disabled_at" field was cleared in this mutation.
+func (m *AssignmentMutation) DisabledAtCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldDisabledAt]
+	return ok
+}
+
+// ResetDisabledAt resets all changes to the "disabled_at" field.
+func (m *AssignmentMutation) ResetDisabledAt() {
+	m.disabled_at = nil
+	delete(m.clearedFields, assignment.FieldDisabledAt)
+}
+
+// SetArchivedAt sets the "archived_at" field.
+func (m *AssignmentMutation) SetArchivedAt(t time.Time) {
+	m.archived_at = &t
+}
+
+// ArchivedAt returns the value of the "archived_at" field in the mutation.
+func (m *AssignmentMutation) ArchivedAt() (r time.Time, exists bool) {
+	v := m.archived_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldArchivedAt returns the old "archived_at" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldArchivedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldArchivedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldArchivedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldArchivedAt: %w", err)
+	}
+	return oldValue.ArchivedAt, nil
+}
+
+// ClearArchivedAt clears the value of the "archived_at" field.
+func (m *AssignmentMutation) ClearArchivedAt() {
+	m.archived_at = nil
+	m.clearedFields[assignment.FieldArchivedAt] = struct{}{}
+}
+
+// ArchivedAtCleared returns if the "archived_at" field was cleared in this mutation.
+func (m *AssignmentMutation) ArchivedAtCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldArchivedAt]
+	return ok
+}
+
+// ResetArchivedAt resets all changes to the "archived_at" field.
+func (m *AssignmentMutation) ResetArchivedAt() {
+	m.archived_at = nil
+	delete(m.clearedFields, assignment.FieldArchivedAt)
+}
+
+// SetValidityChangedAt sets the "validity_changed_at" field.
+func (m *AssignmentMutation) SetValidityChangedAt(t time.Time) {
+	m.validity_changed_at = &t
+}
+
+// ValidityChangedAt returns the value of the "validity_changed_at" field in the mutation.
+func (m *AssignmentMutation) ValidityChangedAt() (r time.Time, exists bool) {
+	v := m.validity_changed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidityChangedAt returns the old "validity_changed_at" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldValidityChangedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidityChangedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidityChangedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidityChangedAt: %w", err)
+	}
+	return oldValue.ValidityChangedAt, nil
+}
+
+// ClearValidityChangedAt clears the value of the "validity_changed_at" field.
+func (m *AssignmentMutation) ClearValidityChangedAt() {
+	m.validity_changed_at = nil
+	m.clearedFields[assignment.FieldValidityChangedAt] = struct{}{}
+}
+
+// ValidityChangedAtCleared returns if the "validity_changed_at" field was cleared in this mutation.
+func (m *AssignmentMutation) ValidityChangedAtCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldValidityChangedAt]
+	return ok
+}
+
+// ResetValidityChangedAt resets all changes to the "validity_changed_at" field.
+func (m *AssignmentMutation) ResetValidityChangedAt() {
+	m.validity_changed_at = nil
+	delete(m.clearedFields, assignment.FieldValidityChangedAt)
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (m *AssignmentMutation) SetActivationSetAt(t time.Time) {
+	m.activation_set_at = &t
+}
+
+// ActivationSetAt returns the value of the "activation_set_at" field in the mutation.
+func (m *AssignmentMutation) ActivationSetAt() (r time.Time, exists bool) {
+	v := m.activation_set_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActivationSetAt returns the old "activation_set_at" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldActivationSetAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActivationSetAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActivationSetAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActivationSetAt: %w", err)
+	}
+	return oldValue.ActivationSetAt, nil
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (m *AssignmentMutation) ClearActivationSetAt() {
+	m.activation_set_at = nil
+	m.clearedFields[assignment.FieldActivationSetAt] = struct{}{}
+}
+
+// ActivationSetAtCleared returns if the "activation_set_at" field was cleared in this mutation.
+func (m *AssignmentMutation) ActivationSetAtCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldActivationSetAt]
+	return ok
+}
+
+// ResetActivationSetAt resets all changes to the "activation_set_at" field.
+func (m *AssignmentMutation) ResetActivationSetAt() {
+	m.activation_set_at = nil
+	delete(m.clearedFields, assignment.FieldActivationSetAt)
+}
+
+// SetIdentityID sets the "identity_id" field.
+func (m *AssignmentMutation) SetIdentityID(u uuid.UUID) {
+	m.identity = &u
+}
+
+// IdentityID returns the value of the "identity_id" field in the mutation.
+func (m *AssignmentMutation) IdentityID() (r uuid.UUID, exists bool) {
+	v := m.identity
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIdentityID returns the old "identity_id" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldIdentityID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIdentityID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIdentityID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIdentityID: %w", err)
+	}
+	return oldValue.IdentityID, nil
+}
+
+// ResetIdentityID resets all changes to the "identity_id" field.
+func (m *AssignmentMutation) ResetIdentityID() {
+	m.identity = nil
+}
+
+// SetRoleID sets the "role_id" field.
+func (m *AssignmentMutation) SetRoleID(u uuid.UUID) {
+	m.role = &u
+}
+
+// RoleID returns the value of the "role_id" field in the mutation.
+func (m *AssignmentMutation) RoleID() (r uuid.UUID, exists bool) {
+	v := m.role
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRoleID returns the old "role_id" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldRoleID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRoleID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRoleID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRoleID: %w", err)
+	}
+	return oldValue.RoleID, nil
+}
+
+// ResetRoleID resets all changes to the "role_id" field.
+func (m *AssignmentMutation) ResetRoleID() {
+	m.role = nil
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (m *AssignmentMutation) SetOrganizationID(u uuid.UUID) {
+	m.organization = &u
+}
+
+// OrganizationID returns the value of the "organization_id" field in the mutation.
+func (m *AssignmentMutation) OrganizationID() (r uuid.UUID, exists bool) {
+	v := m.organization
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizationID returns the old "organization_id" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldOrganizationID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizationID: %w", err)
+	}
+	return oldValue.OrganizationID, nil
+}
+
+// ClearOrganizationID clears the value of the "organization_id" field.
+func (m *AssignmentMutation) ClearOrganizationID() {
+	m.organization = nil
+	m.clearedFields[assignment.FieldOrganizationID] = struct{}{}
+}
+
+// OrganizationIDCleared returns if the "organization_id" field was cleared in this mutation.
+func (m *AssignmentMutation) OrganizationIDCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldOrganizationID]
+	return ok
+}
+
+// ResetOrganizationID resets all changes to the "organization_id" field.
+func (m *AssignmentMutation) ResetOrganizationID() {
+	m.organization = nil
+	delete(m.clearedFields, assignment.FieldOrganizationID)
+}
+
+// SetClientID sets the "client_id" field.
+func (m *AssignmentMutation) SetClientID(u uuid.UUID) {
+	m.application = &u
+}
+
+// ClientID returns the value of the "client_id" field in the mutation.
+func (m *AssignmentMutation) ClientID() (r uuid.UUID, exists bool) {
+	v := m.application
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClientID returns the old "client_id" field's value of the Assignment entity.
+// If the Assignment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AssignmentMutation) OldClientID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClientID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClientID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClientID: %w", err)
+	}
+	return oldValue.ClientID, nil
+}
+
+// ClearClientID clears the value of the "client_id" field.
+func (m *AssignmentMutation) ClearClientID() {
+	m.application = nil
+	m.clearedFields[assignment.FieldClientID] = struct{}{}
+}
+
+// ClientIDCleared returns if the "client_id" field was cleared in this mutation.
+func (m *AssignmentMutation) ClientIDCleared() bool {
+	_, ok := m.clearedFields[assignment.FieldClientID]
+	return ok
+}
+
+// ResetClientID resets all changes to the "client_id" field.
+func (m *AssignmentMutation) ResetClientID() {
+	m.application = nil
+	delete(m.clearedFields, assignment.FieldClientID)
+}
+
+// ClearIdentity clears the "identity" edge to the Identity entity.
+func (m *AssignmentMutation) ClearIdentity() {
+	m.clearedidentity = true
+	m.clearedFields[assignment.FieldIdentityID] = struct{}{}
+}
+
+// IdentityCleared reports if the "identity" edge to the Identity entity was cleared.
+func (m *AssignmentMutation) IdentityCleared() bool {
+	return m.clearedidentity
+}
+
+// IdentityIDs returns the "identity" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// IdentityID instead. It exists only for internal usage by the builders.
+func (m *AssignmentMutation) IdentityIDs() (ids []uuid.UUID) {
+	if id := m.identity; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetIdentity resets all changes to the "identity" edge.
+func (m *AssignmentMutation) ResetIdentity() {
+	m.identity = nil
+	m.clearedidentity = false
+}
+
+// ClearRole clears the "role" edge to the Role entity.
+func (m *AssignmentMutation) ClearRole() {
+	m.clearedrole = true
+	m.clearedFields[assignment.FieldRoleID] = struct{}{}
+}
+
+// RoleCleared reports if the "role" edge to the Role entity was cleared.
+func (m *AssignmentMutation) RoleCleared() bool {
+	return m.clearedrole
+}
+
+// RoleIDs returns the "role" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// RoleID instead. It exists only for internal usage by the builders.
+func (m *AssignmentMutation) RoleIDs() (ids []uuid.UUID) {
+	if id := m.role; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetRole resets all changes to the "role" edge.
+func (m *AssignmentMutation) ResetRole() {
+	m.role = nil
+	m.clearedrole = false
+}
+
+// ClearOrganization clears the "organization" edge to the Organization entity.
+func (m *AssignmentMutation) ClearOrganization() {
+	m.clearedorganization = true
+	m.clearedFields[assignment.FieldOrganizationID] = struct{}{}
+}
+
+// OrganizationCleared reports if the "organization" edge to the Organization entity was cleared.
+func (m *AssignmentMutation) OrganizationCleared() bool {
+	return m.OrganizationIDCleared() || m.clearedorganization
+}
+
+// OrganizationIDs returns the "organization" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// OrganizationID instead. It exists only for internal usage by the builders.
+func (m *AssignmentMutation) OrganizationIDs() (ids []uuid.UUID) {
+	if id := m.organization; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetOrganization resets all changes to the "organization" edge.
+func (m *AssignmentMutation) ResetOrganization() {
+	m.organization = nil
+	m.clearedorganization = false
+}
+
+// SetApplicationID sets the "application" edge to the Application entity by id.
+func (m *AssignmentMutation) SetApplicationID(id uuid.UUID) {
+	m.application = &id
+}
+
+// ClearApplication clears the "application" edge to the Application entity.
+func (m *AssignmentMutation) ClearApplication() {
+	m.clearedapplication = true
+	m.clearedFields[assignment.FieldClientID] = struct{}{}
+}
+
+// ApplicationCleared reports if the "application" edge to the Application entity was cleared.
+func (m *AssignmentMutation) ApplicationCleared() bool {
+	return m.ClientIDCleared() || m.clearedapplication
+}
+
+// ApplicationID returns the "application" edge ID in the mutation.
+func (m *AssignmentMutation) ApplicationID() (id uuid.UUID, exists bool) {
+	if m.application != nil {
+		return *m.application, true
+	}
+	return
+}
+
+// ApplicationIDs returns the "application" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ApplicationID instead. It exists only for internal usage by the builders.
+func (m *AssignmentMutation) ApplicationIDs() (ids []uuid.UUID) {
+	if id := m.application; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetApplication resets all changes to the "application" edge.
+func (m *AssignmentMutation) ResetApplication() {
+	m.application = nil
+	m.clearedapplication = false
+}
+
+// Where appends a list predicates to the AssignmentMutation builder.
+func (m *AssignmentMutation) Where(ps ...predicate.Assignment) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the AssignmentMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *AssignmentMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Assignment, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *AssignmentMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *AssignmentMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Assignment).
+func (m *AssignmentMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *AssignmentMutation) Fields() []string {
+	fields := make([]string, 0, 14)
+	if m.created_at != nil {
+		fields = append(fields, assignment.FieldCreatedAt)
+	}
+	if m.administrative_status != nil {
+		fields = append(fields, assignment.FieldAdministrativeStatus)
+	}
+	if m.valid_from != nil {
+		fields = append(fields, assignment.FieldValidFrom)
+	}
+	if m.valid_to != nil {
+		fields = append(fields, assignment.FieldValidTo)
+	}
+	if m.disable_reason != nil {
+		fields = append(fields, assignment.FieldDisableReason)
+	}
+	if m.enabled_at != nil {
+		fields = append(fields, assignment.FieldEnabledAt)
+	}
+	if m.disabled_at != nil {
+		fields = append(fields, assignment.FieldDisabledAt)
+	}
+	if m.archived_at != nil {
+		fields = append(fields, assignment.FieldArchivedAt)
+	}
+	if m.validity_changed_at != nil {
+		fields = append(fields, assignment.FieldValidityChangedAt)
+	}
+	if m.activation_set_at != nil {
+		fields = append(fields, assignment.FieldActivationSetAt)
+	}
+	if m.identity != nil {
+		fields = append(fields, assignment.FieldIdentityID)
+	}
+	if m.role != nil {
+		fields = append(fields, assignment.FieldRoleID)
+	}
+	if m.organization != nil {
+		fields = append(fields, assignment.FieldOrganizationID)
+	}
+	if m.application != nil {
+		fields = append(fields, assignment.FieldClientID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *AssignmentMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case assignment.FieldCreatedAt:
+		return m.CreatedAt()
+	case assignment.FieldAdministrativeStatus:
+		return m.AdministrativeStatus()
+	case assignment.FieldValidFrom:
+		return m.ValidFrom()
+	case assignment.FieldValidTo:
+		return m.ValidTo()
+	case assignment.FieldDisableReason:
+		return m.DisableReason()
+	case assignment.FieldEnabledAt:
+		return m.EnabledAt()
+	case assignment.FieldDisabledAt:
+		return m.DisabledAt()
+	case assignment.FieldArchivedAt:
+		return m.ArchivedAt()
+	case assignment.FieldValidityChangedAt:
+		return m.ValidityChangedAt()
+	case assignment.FieldActivationSetAt:
+		return m.ActivationSetAt()
+	case assignment.FieldIdentityID:
+		return m.IdentityID()
+	case assignment.FieldRoleID:
+		return m.RoleID()
+	case assignment.FieldOrganizationID:
+		return m.OrganizationID()
+	case assignment.FieldClientID:
+		return m.ClientID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *AssignmentMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case assignment.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case assignment.FieldAdministrativeStatus:
+		return m.OldAdministrativeStatus(ctx)
+	case assignment.FieldValidFrom:
+		return m.OldValidFrom(ctx)
+	case assignment.FieldValidTo:
+		return m.OldValidTo(ctx)
+	case assignment.FieldDisableReason:
+		return m.OldDisableReason(ctx)
+	case assignment.FieldEnabledAt:
+		return m.OldEnabledAt(ctx)
+	case assignment.FieldDisabledAt:
+		return m.OldDisabledAt(ctx)
+	case assignment.FieldArchivedAt:
+		return m.OldArchivedAt(ctx)
+	case assignment.FieldValidityChangedAt:
+		return m.OldValidityChangedAt(ctx)
+	case assignment.FieldActivationSetAt:
+		return m.OldActivationSetAt(ctx)
+	case assignment.FieldIdentityID:
+		return m.OldIdentityID(ctx)
+	case assignment.FieldRoleID:
+		return m.OldRoleID(ctx)
+	case assignment.FieldOrganizationID:
+		return m.OldOrganizationID(ctx)
+	case assignment.FieldClientID:
+		return m.OldClientID(ctx)
+	}
+	return nil, fmt.Errorf("unknown Assignment field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AssignmentMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case assignment.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case assignment.FieldAdministrativeStatus:
+		v, ok := value.(assignment.AdministrativeStatus)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAdministrativeStatus(v)
+		return nil
+	case assignment.FieldValidFrom:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidFrom(v)
+		return nil
+	case assignment.FieldValidTo:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidTo(v)
+		return nil
+	case assignment.FieldDisableReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDisableReason(v)
+		return nil
+	case assignment.FieldEnabledAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEnabledAt(v)
+		return nil
+	case assignment.FieldDisabledAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDisabledAt(v)
+		return nil
+	case assignment.FieldArchivedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetArchivedAt(v)
+		return nil
+	case assignment.FieldValidityChangedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidityChangedAt(v)
+		return nil
+	case assignment.FieldActivationSetAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActivationSetAt(v)
+		return nil
+	case assignment.FieldIdentityID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIdentityID(v)
+		return nil
+	case assignment.FieldRoleID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRoleID(v)
+		return nil
+	case assignment.FieldOrganizationID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizationID(v)
+		return nil
+	case assignment.FieldClientID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClientID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Assignment field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *AssignmentMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *AssignmentMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *AssignmentMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Assignment numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *AssignmentMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(assignment.FieldAdministrativeStatus) {
+		fields = append(fields, assignment.FieldAdministrativeStatus)
+	}
+	if m.FieldCleared(assignment.FieldValidFrom) {
+		fields = append(fields, assignment.FieldValidFrom)
+	}
+	if m.FieldCleared(assignment.FieldValidTo) {
+		fields = append(fields, assignment.FieldValidTo)
+	}
+	if m.FieldCleared(assignment.FieldDisableReason) {
+		fields = append(fields, assignment.FieldDisableReason)
+	}
+	if m.FieldCleared(assignment.FieldEnabledAt) {
+		fields = append(fields, assignment.FieldEnabledAt)
+	}
+	if m.FieldCleared(assignment.FieldDisabledAt) {
+		fields = append(fields, assignment.FieldDisabledAt)
+	}
+	if m.FieldCleared(assignment.FieldArchivedAt) {
+		fields = append(fields, assignment.FieldArchivedAt)
+	}
+	if m.FieldCleared(assignment.FieldValidityChangedAt) {
+		fields = append(fields, assignment.FieldValidityChangedAt)
+	}
+	if m.FieldCleared(assignment.FieldActivationSetAt) {
+		fields = append(fields, assignment.FieldActivationSetAt)
+	}
+	if m.FieldCleared(assignment.FieldOrganizationID) {
+		fields = append(fields, assignment.FieldOrganizationID)
+	}
+	if m.FieldCleared(assignment.FieldClientID) {
+		fields = append(fields, assignment.FieldClientID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *AssignmentMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *AssignmentMutation) ClearField(name string) error {
+	switch name {
+	case assignment.FieldAdministrativeStatus:
+		m.ClearAdministrativeStatus()
+		return nil
+	case assignment.FieldValidFrom:
+		m.ClearValidFrom()
+		return nil
+	case assignment.FieldValidTo:
+		m.ClearValidTo()
+		return nil
+	case assignment.FieldDisableReason:
+		m.ClearDisableReason()
+		return nil
+	case assignment.FieldEnabledAt:
+		m.ClearEnabledAt()
+		return nil
+	case assignment.FieldDisabledAt:
+		m.ClearDisabledAt()
+		return nil
+	case assignment.FieldArchivedAt:
+		m.ClearArchivedAt()
+		return nil
+	case assignment.FieldValidityChangedAt:
+		m.ClearValidityChangedAt()
+		return nil
+	case assignment.FieldActivationSetAt:
+		m.ClearActivationSetAt()
+		return nil
+	case assignment.FieldOrganizationID:
+		m.ClearOrganizationID()
+		return nil
+	case assignment.FieldClientID:
+		m.ClearClientID()
+		return nil
+	}
+	return fmt.Errorf("unknown Assignment nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *AssignmentMutation) ResetField(name string) error {
+	switch name {
+	case assignment.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case assignment.FieldAdministrativeStatus:
+		m.ResetAdministrativeStatus()
+		return nil
+	case assignment.FieldValidFrom:
+		m.ResetValidFrom()
+		return nil
+	case assignment.FieldValidTo:
+		m.ResetValidTo()
+		return nil
+	case assignment.FieldDisableReason:
+		m.ResetDisableReason()
+		return nil
+	case assignment.FieldEnabledAt:
+		m.ResetEnabledAt()
+		return nil
+	case assignment.FieldDisabledAt:
+		m.ResetDisabledAt()
+		return nil
+	case assignment.FieldArchivedAt:
+		m.ResetArchivedAt()
+		return nil
+	case assignment.FieldValidityChangedAt:
+		m.ResetValidityChangedAt()
+		return nil
+	case assignment.FieldActivationSetAt:
+		m.ResetActivationSetAt()
+		return nil
+	case assignment.FieldIdentityID:
+		m.ResetIdentityID()
+		return nil
+	case assignment.FieldRoleID:
+		m.ResetRoleID()
+		return nil
+	case assignment.FieldOrganizationID:
+		m.ResetOrganizationID()
+		return nil
+	case assignment.FieldClientID:
+		m.ResetClientID()
+		return nil
+	}
+	return fmt.Errorf("unknown Assignment field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *AssignmentMutation) AddedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.identity != nil {
+		edges = append(edges, assignment.EdgeIdentity)
+	}
+	if m.role != nil {
+		edges = append(edges, assignment.EdgeRole)
+	}
+	if m.organization != nil {
+		edges = append(edges, assignment.EdgeOrganization)
+	}
+	if m.application != nil {
+		edges = append(edges, assignment.EdgeApplication)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *AssignmentMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case assignment.EdgeIdentity:
+		if id := m.identity; id != nil {
+			return []ent.Value{*id}
+		}
+	case assignment.EdgeRole:
+		if id := m.role; id != nil {
+			return []ent.Value{*id}
+		}
+	case assignment.EdgeOrganization:
+		if id := m.organization; id != nil {
+			return []ent.Value{*id}
+		}
+	case assignment.EdgeApplication:
+		if id := m.application; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *AssignmentMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 4)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *AssignmentMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *AssignmentMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.clearedidentity {
+		edges = append(edges, assignment.EdgeIdentity)
+	}
+	if m.clearedrole {
+		edges = append(edges, assignment.EdgeRole)
+	}
+	if m.clearedorganization {
+		edges = append(edges, assignment.EdgeOrganization)
+	}
+	if m.clearedapplication {
+		edges = append(edges, assignment.EdgeApplication)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *AssignmentMutation) EdgeCleared(name string) bool {
+	switch name {
+	case assignment.EdgeIdentity:
+		return m.clearedidentity
+	case assignment.EdgeRole:
+		return m.clearedrole
+	case assignment.EdgeOrganization:
+		return m.clearedorganization
+	case assignment.EdgeApplication:
+		return m.clearedapplication
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *AssignmentMutation) ClearEdge(name string) error {
+	switch name {
+	case assignment.EdgeIdentity:
+		m.ClearIdentity()
+		return nil
+	case assignment.EdgeRole:
+		m.ClearRole()
+		return nil
+	case assignment.EdgeOrganization:
+		m.ClearOrganization()
+		return nil
+	case assignment.EdgeApplication:
+		m.ClearApplication()
+		return nil
+	}
+	return fmt.Errorf("unknown Assignment unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *AssignmentMutation) ResetEdge(name string) error {
+	switch name {
+	case assignment.EdgeIdentity:
+		m.ResetIdentity()
+		return nil
+	case assignment.EdgeRole:
+		m.ResetRole()
+		return nil
+	case assignment.EdgeOrganization:
+		m.ResetOrganization()
+		return nil
+	case assignment.EdgeApplication:
+		m.ResetApplication()
+		return nil
+	}
+	return fmt.Errorf("unknown Assignment edge %s", name)
 }
 
 // AuditEventMutation represents an operation that mutates the AuditEvent nodes in the graph.
 type AuditEventMutation struct {
 	config
-	op            Op
-	typ           string
-	id            *int64
-	public_id     *uuid.UUID
-	_type         *string
-	occurred_at   *time.Time
-	identity_id   *uuid.UUID
-	actor         *auditevent.Actor
-	client_id     *uuid.UUID
-	session_id    *uuid.UUID
-	ip_address    *string
-	details       *string
-	clearedFields map[string]struct{}
-	done          bool
-	oldValue      func(context.Context) (*AuditEvent, error)
-	predicates    []predicate.AuditEvent
+	op              Op
+	typ             string
+	id              *int64
+	public_id       *uuid.UUID
+	_type           *string
+	occurred_at     *time.Time
+	identity_id     *uuid.UUID
+	actor           *auditevent.Actor
+	client_id       *uuid.UUID
+	session_id      *uuid.UUID
+	ip_address      *string
+	details         *string
+	clearedFields   map[string]struct{}
+	failures        map[uuid.UUID]struct{}
+	removedfailures map[uuid.UUID]struct{}
+	clearedfailures bool
+	done            bool
+	oldValue        func(context.Context) (*AuditEvent, error)
+	predicates      []predicate.AuditEvent
 }
 
 var _ ent.Mutation = (*AuditEventMutation)(nil)
@@ -1387,6 +2988,60 @@ func (m *AuditEventMutation) ResetDetails() {
 	m.details = nil
 }
 
+// AddFailureIDs adds the "failures" edge to the FailedDelivery entity by ids.
+func (m *AuditEventMutation) AddFailureIDs(ids ...uuid.UUID) {
+	if m.failures == nil {
+		m.failures = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		m.failures[ids[i]] = struct{}{}
+	}
+}
+
+// ClearFailures clears the "failures" edge to the FailedDelivery entity.
+func (m *AuditEventMutation) ClearFailures() {
+	m.clearedfailures = true
+}
+
+// FailuresCleared reports if the "failures" edge to the FailedDelivery entity was cleared.
+func (m *AuditEventMutation) FailuresCleared() bool {
+	return m.clearedfailures
+}
+
+// RemoveFailureIDs removes the "failures" edge to the FailedDelivery entity by IDs.
+func (m *AuditEventMutation) RemoveFailureIDs(ids ...uuid.UUID) {
+	if m.removedfailures == nil {
+		m.removedfailures = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		delete(m.failures, ids[i])
+		m.removedfailures[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedFailures returns the removed IDs of the "failures" edge to the FailedDelivery entity.
+func (m *AuditEventMutation) RemovedFailuresIDs() (ids []uuid.UUID) {
+	for id := range m.removedfailures {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// FailuresIDs returns the "failures" edge IDs in the mutation.
+func (m *AuditEventMutation) FailuresIDs() (ids []uuid.UUID) {
+	for id := range m.failures {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetFailures resets all changes to the "failures" edge.
+func (m *AuditEventMutation) ResetFailures() {
+	m.failures = nil
+	m.clearedfailures = false
+	m.removedfailures = nil
+}
+
 // Where appends a list predicates to the AuditEventMutation builder.
 func (m *AuditEventMutation) Where(ps ...predicate.AuditEvent) {
 	m.predicates = append(m.predicates, ps...)
@@ -1683,49 +3338,85 @@ func (m *AuditEventMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *AuditEventMutation) AddedEdges() []string {
-	edges := make([]string, 0, 0)
+	edges := make([]string, 0, 1)
+	if m.failures != nil {
+		edges = append(edges, auditevent.EdgeFailures)
+	}
 	return edges
 }
 
 // AddedIDs returns all IDs (to other nodes) that were added for the given edge
 // name in this mutation.
 func (m *AuditEventMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case auditevent.EdgeFailures:
+		ids := make([]ent.Value, 0, len(m.failures))
+		for id := range m.failures {
+			ids = append(ids, id)
+		}
+		return ids
+	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *AuditEventMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 0)
+	edges := make([]string, 0, 1)
+	if m.removedfailures != nil {
+		edges = append(edges, auditevent.EdgeFailures)
+	}
 	return edges
 }
 
 // RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
 // the given name in this mutation.
 func (m *AuditEventMutation) RemovedIDs(name string) []ent.Value {
+	switch name {
+	case auditevent.EdgeFailures:
+		ids := make([]ent.Value, 0, len(m.removedfailures))
+		for id := range m.removedfailures {
+			ids = append(ids, id)
+		}
+		return ids
+	}
 	return nil
 }
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *AuditEventMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 0)
+	edges := make([]string, 0, 1)
+	if m.clearedfailures {
+		edges = append(edges, auditevent.EdgeFailures)
+	}
 	return edges
 }
 
 // EdgeCleared returns a boolean which indicates if the edge with the given name
 // was cleared in this mutation.
 func (m *AuditEventMutation) EdgeCleared(name string) bool {
+	switch name {
+	case auditevent.EdgeFailures:
+		return m.clearedfailures
+	}
 	return false
 }
 
 // ClearEdge clears the value of the edge with the given name. It returns an error
 // if that edge is not defined in the schema.
 func (m *AuditEventMutation) ClearEdge(name string) error {
+	switch name {
+	}
 	return fmt.Errorf("unknown AuditEvent unique edge %s", name)
 }
 
 // ResetEdge resets all changes to the edge with the given name in this mutation.
 // It returns an error if the edge is not defined in the schema.
 func (m *AuditEventMutation) ResetEdge(name string) error {
+	switch name {
+	case auditevent.EdgeFailures:
+		m.ResetFailures()
+		return nil
+	}
 	return fmt.Errorf("unknown AuditEvent edge %s", name)
 }
 
@@ -5738,6 +7429,744 @@ func (m *DeviceMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Device edge %s", name)
 }
 
+// FailedDeliveryMutation represents an operation that mutates the FailedDelivery nodes in the graph.
+type FailedDeliveryMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *uuid.UUID
+	created_at      *time.Time
+	attempts        *int
+	addattempts     *int
+	last_error      *string
+	last_attempt_at *time.Time
+	clearedFields   map[string]struct{}
+	webhook         *uuid.UUID
+	clearedwebhook  bool
+	event           *int64
+	clearedevent    bool
+	done            bool
+	oldValue        func(context.Context) (*FailedDelivery, error)
+	predicates      []predicate.FailedDelivery
+}
+
+var _ ent.Mutation = (*FailedDeliveryMutation)(nil)
+
+// faileddeliveryOption allows management of the mutation configuration using functional options.
+type faileddeliveryOption func(*FailedDeliveryMutation)
+
+// newFailedDeliveryMutation creates new mutation for the FailedDelivery entity.
+func newFailedDeliveryMutation(c config, op Op, opts ...faileddeliveryOption) *FailedDeliveryMutation {
+	m := &FailedDeliveryMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeFailedDelivery,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withFailedDeliveryID sets the ID field of the mutation.
+func withFailedDeliveryID(id uuid.UUID) faileddeliveryOption {
+	return func(m *FailedDeliveryMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *FailedDelivery
+		)
+		m.oldValue = func(ctx context.Context) (*FailedDelivery, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().FailedDelivery.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withFailedDelivery sets the old FailedDelivery of the mutation.
+func withFailedDelivery(node *FailedDelivery) faileddeliveryOption {
+	return func(m *FailedDeliveryMutation) {
+		m.oldValue = func(context.Context) (*FailedDelivery, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m FailedDeliveryMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m FailedDeliveryMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of FailedDelivery entities.
+func (m *FailedDeliveryMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *FailedDeliveryMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *FailedDeliveryMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().FailedDelivery.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *FailedDeliveryMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *FailedDeliveryMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the FailedDelivery entity.
+// If the FailedDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FailedDeliveryMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *FailedDeliveryMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetWebhookID sets the "webhook_id" field.
+func (m *FailedDeliveryMutation) SetWebhookID(u uuid.UUID) {
+	m.webhook = &u
+}
+
+// WebhookID returns the value of the "webhook_id" field in the mutation.
+func (m *FailedDeliveryMutation) WebhookID() (r uuid.UUID, exists bool) {
+	v := m.webhook
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWebhookID returns the old "webhook_id" field's value of the FailedDelivery entity.
+// If the FailedDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FailedDeliveryMutation) OldWebhookID(ctx context.Context) (v uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWebhookID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWebhookID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWebhookID: %w", err)
+	}
+	return oldValue.WebhookID, nil
+}
+
+// ResetWebhookID resets all changes to the "webhook_id" field.
+func (m *FailedDeliveryMutation) ResetWebhookID() {
+	m.webhook = nil
+}
+
+// SetEventID sets the "event_id" field.
+func (m *FailedDeliveryMutation) SetEventID(i int64) {
+	m.event = &i
+}
+
+// EventID returns the value of the "event_id" field in the mutation.
+func (m *FailedDeliveryMutation) EventID() (r int64, exists bool) {
+	v := m.event
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEventID returns the old "event_id" field's value of the FailedDelivery entity.
+// If the FailedDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FailedDeliveryMutation) OldEventID(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEventID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEventID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEventID: %w", err)
+	}
+	return oldValue.EventID, nil
+}
+
+// ResetEventID resets all changes to the "event_id" field.
+func (m *FailedDeliveryMutation) ResetEventID() {
+	m.event = nil
+}
+
+// SetAttempts sets the "attempts" field.
+func (m *FailedDeliveryMutation) SetAttempts(i int) {
+	m.attempts = &i
+	m.addattempts = nil
+}
+
+// Attempts returns the value of the "attempts" field in the mutation.
+func (m *FailedDeliveryMutation) Attempts() (r int, exists bool) {
+	v := m.attempts
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAttempts returns the old "attempts" field's value of the FailedDelivery entity.
+// If the FailedDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FailedDeliveryMutation) OldAttempts(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAttempts is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAttempts requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAttempts: %w", err)
+	}
+	return oldValue.Attempts, nil
+}
+
+// AddAttempts adds i to the "attempts" field.
+func (m *FailedDeliveryMutation) AddAttempts(i int) {
+	if m.addattempts != nil {
+		*m.addattempts += i
+	} else {
+		m.addattempts = &i
+	}
+}
+
+// AddedAttempts returns the value that was added to the "attempts" field in this mutation.
+func (m *FailedDeliveryMutation) AddedAttempts() (r int, exists bool) {
+	v := m.addattempts
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAttempts resets all changes to the "attempts" field.
+func (m *FailedDeliveryMutation) ResetAttempts() {
+	m.attempts = nil
+	m.addattempts = nil
+}
+
+// SetLastError sets the "last_error" field.
+func (m *FailedDeliveryMutation) SetLastError(s string) {
+	m.last_error = &s
+}
+
+// LastError returns the value of the "last_error" field in the mutation.
+func (m *FailedDeliveryMutation) LastError() (r string, exists bool) {
+	v := m.last_error
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastError returns the old "last_error" field's value of the FailedDelivery entity.
+// If the FailedDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FailedDeliveryMutation) OldLastError(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastError is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastError requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastError: %w", err)
+	}
+	return oldValue.LastError, nil
+}
+
+// ResetLastError resets all changes to the "last_error" field.
+func (m *FailedDeliveryMutation) ResetLastError() {
+	m.last_error = nil
+}
+
+// SetLastAttemptAt sets the "last_attempt_at" field.
+func (m *FailedDeliveryMutation) SetLastAttemptAt(t time.Time) {
+	m.last_attempt_at = &t
+}
+
+// LastAttemptAt returns the value of the "last_attempt_at" field in the mutation.
+func (m *FailedDeliveryMutation) LastAttemptAt() (r time.Time, exists bool) {
+	v := m.last_attempt_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastAttemptAt returns the old "last_attempt_at" field's value of the FailedDelivery entity.
+// If the FailedDelivery object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *FailedDeliveryMutation) OldLastAttemptAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastAttemptAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastAttemptAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastAttemptAt: %w", err)
+	}
+	return oldValue.LastAttemptAt, nil
+}
+
+// ResetLastAttemptAt resets all changes to the "last_attempt_at" field.
+func (m *FailedDeliveryMutation) ResetLastAttemptAt() {
+	m.last_attempt_at = nil
+}
+
+// ClearWebhook clears the "webhook" edge to the Webhook entity.
+func (m *FailedDeliveryMutation) ClearWebhook() {
+	m.clearedwebhook = true
+	m.clearedFields[faileddelivery.FieldWebhookID] = struct{}{}
+}
+
+// WebhookCleared reports if the "webhook" edge to the Webhook entity was cleared.
+func (m *FailedDeliveryMutation) WebhookCleared() bool {
+	return m.clearedwebhook
+}
+
+// WebhookIDs returns the "webhook" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// WebhookID instead. It exists only for internal usage by the builders.
+func (m *FailedDeliveryMutation) WebhookIDs() (ids []uuid.UUID) {
+	if id := m.webhook; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetWebhook resets all changes to the "webhook" edge.
+func (m *FailedDeliveryMutation) ResetWebhook() {
+	m.webhook = nil
+	m.clearedwebhook = false
+}
+
+// ClearEvent clears the "event" edge to the AuditEvent entity.
+func (m *FailedDeliveryMutation) ClearEvent() {
+	m.clearedevent = true
+	m.clearedFields[faileddelivery.FieldEventID] = struct{}{}
+}
+
+// EventCleared reports if the "event" edge to the AuditEvent entity was cleared.
+func (m *FailedDeliveryMutation) EventCleared() bool {
+	return m.clearedevent
+}
+
+// EventIDs returns the "event" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// EventID instead. It exists only for internal usage by the builders.
+func (m *FailedDeliveryMutation) EventIDs() (ids []int64) {
+	if id := m.event; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetEvent resets all changes to the "event" edge.
+func (m *FailedDeliveryMutation) ResetEvent() {
+	m.event = nil
+	m.clearedevent = false
+}
+
+// Where appends a list predicates to the FailedDeliveryMutation builder.
+func (m *FailedDeliveryMutation) Where(ps ...predicate.FailedDelivery) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the FailedDeliveryMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *FailedDeliveryMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.FailedDelivery, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *FailedDeliveryMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *FailedDeliveryMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (FailedDelivery).
+func (m *FailedDeliveryMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *FailedDeliveryMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.created_at != nil {
+		fields = append(fields, faileddelivery.FieldCreatedAt)
+	}
+	if m.webhook != nil {
+		fields = append(fields, faileddelivery.FieldWebhookID)
+	}
+	if m.event != nil {
+		fields = append(fields, faileddelivery.FieldEventID)
+	}
+	if m.attempts != nil {
+		fields = append(fields, faileddelivery.FieldAttempts)
+	}
+	if m.last_error != nil {
+		fields = append(fields, faileddelivery.FieldLastError)
+	}
+	if m.last_attempt_at != nil {
+		fields = append(fields, faileddelivery.FieldLastAttemptAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *FailedDeliveryMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case faileddelivery.FieldCreatedAt:
+		return m.CreatedAt()
+	case faileddelivery.FieldWebhookID:
+		return m.WebhookID()
+	case faileddelivery.FieldEventID:
+		return m.EventID()
+	case faileddelivery.FieldAttempts:
+		return m.Attempts()
+	case faileddelivery.FieldLastError:
+		return m.LastError()
+	case faileddelivery.FieldLastAttemptAt:
+		return m.LastAttemptAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *FailedDeliveryMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case faileddelivery.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case faileddelivery.FieldWebhookID:
+		return m.OldWebhookID(ctx)
+	case faileddelivery.FieldEventID:
+		return m.OldEventID(ctx)
+	case faileddelivery.FieldAttempts:
+		return m.OldAttempts(ctx)
+	case faileddelivery.FieldLastError:
+		return m.OldLastError(ctx)
+	case faileddelivery.FieldLastAttemptAt:
+		return m.OldLastAttemptAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown FailedDelivery field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FailedDeliveryMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case faileddelivery.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case faileddelivery.FieldWebhookID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWebhookID(v)
+		return nil
+	case faileddelivery.FieldEventID:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEventID(v)
+		return nil
+	case faileddelivery.FieldAttempts:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAttempts(v)
+		return nil
+	case faileddelivery.FieldLastError:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastError(v)
+		return nil
+	case faileddelivery.FieldLastAttemptAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastAttemptAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FailedDelivery field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *FailedDeliveryMutation) AddedFields() []string {
+	var fields []string
+	if m.addattempts != nil {
+		fields = append(fields, faileddelivery.FieldAttempts)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *FailedDeliveryMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case faileddelivery.FieldAttempts:
+		return m.AddedAttempts()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *FailedDeliveryMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case faileddelivery.FieldAttempts:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAttempts(v)
+		return nil
+	}
+	return fmt.Errorf("unknown FailedDelivery numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *FailedDeliveryMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *FailedDeliveryMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *FailedDeliveryMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown FailedDelivery nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *FailedDeliveryMutation) ResetField(name string) error {
+	switch name {
+	case faileddelivery.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case faileddelivery.FieldWebhookID:
+		m.ResetWebhookID()
+		return nil
+	case faileddelivery.FieldEventID:
+		m.ResetEventID()
+		return nil
+	case faileddelivery.FieldAttempts:
+		m.ResetAttempts()
+		return nil
+	case faileddelivery.FieldLastError:
+		m.ResetLastError()
+		return nil
+	case faileddelivery.FieldLastAttemptAt:
+		m.ResetLastAttemptAt()
+		return nil
+	}
+	return fmt.Errorf("unknown FailedDelivery field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *FailedDeliveryMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.webhook != nil {
+		edges = append(edges, faileddelivery.EdgeWebhook)
+	}
+	if m.event != nil {
+		edges = append(edges, faileddelivery.EdgeEvent)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *FailedDeliveryMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case faileddelivery.EdgeWebhook:
+		if id := m.webhook; id != nil {
+			return []ent.Value{*id}
+		}
+	case faileddelivery.EdgeEvent:
+		if id := m.event; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *FailedDeliveryMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *FailedDeliveryMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *FailedDeliveryMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedwebhook {
+		edges = append(edges, faileddelivery.EdgeWebhook)
+	}
+	if m.clearedevent {
+		edges = append(edges, faileddelivery.EdgeEvent)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *FailedDeliveryMutation) EdgeCleared(name string) bool {
+	switch name {
+	case faileddelivery.EdgeWebhook:
+		return m.clearedwebhook
+	case faileddelivery.EdgeEvent:
+		return m.clearedevent
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *FailedDeliveryMutation) ClearEdge(name string) error {
+	switch name {
+	case faileddelivery.EdgeWebhook:
+		m.ClearWebhook()
+		return nil
+	case faileddelivery.EdgeEvent:
+		m.ClearEvent()
+		return nil
+	}
+	return fmt.Errorf("unknown FailedDelivery unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *FailedDeliveryMutation) ResetEdge(name string) error {
+	switch name {
+	case faileddelivery.EdgeWebhook:
+		m.ResetWebhook()
+		return nil
+	case faileddelivery.EdgeEvent:
+		m.ResetEvent()
+		return nil
+	}
+	return fmt.Errorf("unknown FailedDelivery edge %s", name)
+}
+
 // FlowMutation represents an operation that mutates the Flow nodes in the graph.
 type FlowMutation struct {
 	config
@@ -8126,6 +10555,7 @@ type IdentityMutation struct {
 	disabled_at              *time.Time
 	archived_at              *time.Time
 	validity_changed_at      *time.Time
+	activation_set_at        *time.Time
 	identifier_hash          *[]byte
 	stage                    *identity.Stage
 	last_login_at            *time.Time
@@ -8158,6 +10588,9 @@ type IdentityMutation struct {
 	flows                    map[uuid.UUID]struct{}
 	removedflows             map[uuid.UUID]struct{}
 	clearedflows             bool
+	assignments              map[uuid.UUID]struct{}
+	removedassignments       map[uuid.UUID]struct{}
+	clearedassignments       bool
 	done                     bool
 	oldValue                 func(context.Context) (*Identity, error)
 	predicates               []predicate.Identity
@@ -8693,6 +11126,55 @@ func (m *IdentityMutation) ValidityChangedAtCleared() bool {
 func (m *IdentityMutation) ResetValidityChangedAt() {
 	m.validity_changed_at = nil
 	delete(m.clearedFields, identity.FieldValidityChangedAt)
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (m *IdentityMutation) SetActivationSetAt(t time.Time) {
+	m.activation_set_at = &t
+}
+
+// ActivationSetAt returns the value of the "activation_set_at" field in the mutation.
+func (m *IdentityMutation) ActivationSetAt() (r time.Time, exists bool) {
+	v := m.activation_set_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActivationSetAt returns the old "activation_set_at" field's value of the Identity entity.
+// If the Identity object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *IdentityMutation) OldActivationSetAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActivationSetAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActivationSetAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActivationSetAt: %w", err)
+	}
+	return oldValue.ActivationSetAt, nil
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (m *IdentityMutation) ClearActivationSetAt() {
+	m.activation_set_at = nil
+	m.clearedFields[identity.FieldActivationSetAt] = struct{}{}
+}
+
+// ActivationSetAtCleared returns if the "activation_set_at" field was cleared in this mutation.
+func (m *IdentityMutation) ActivationSetAtCleared() bool {
+	_, ok := m.clearedFields[identity.FieldActivationSetAt]
+	return ok
+}
+
+// ResetActivationSetAt resets all changes to the "activation_set_at" field.
+func (m *IdentityMutation) ResetActivationSetAt() {
+	m.activation_set_at = nil
+	delete(m.clearedFields, identity.FieldActivationSetAt)
 }
 
 // SetIdentifierHash sets the "identifier_hash" field.
@@ -9602,6 +12084,60 @@ func (m *IdentityMutation) ResetFlows() {
 	m.removedflows = nil
 }
 
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by ids.
+func (m *IdentityMutation) AddAssignmentIDs(ids ...uuid.UUID) {
+	if m.assignments == nil {
+		m.assignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		m.assignments[ids[i]] = struct{}{}
+	}
+}
+
+// ClearAssignments clears the "assignments" edge to the Assignment entity.
+func (m *IdentityMutation) ClearAssignments() {
+	m.clearedassignments = true
+}
+
+// AssignmentsCleared reports if the "assignments" edge to the Assignment entity was cleared.
+func (m *IdentityMutation) AssignmentsCleared() bool {
+	return m.clearedassignments
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to the Assignment entity by IDs.
+func (m *IdentityMutation) RemoveAssignmentIDs(ids ...uuid.UUID) {
+	if m.removedassignments == nil {
+		m.removedassignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		delete(m.assignments, ids[i])
+		m.removedassignments[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedAssignments returns the removed IDs of the "assignments" edge to the Assignment entity.
+func (m *IdentityMutation) RemovedAssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.removedassignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// AssignmentsIDs returns the "assignments" edge IDs in the mutation.
+func (m *IdentityMutation) AssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.assignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetAssignments resets all changes to the "assignments" edge.
+func (m *IdentityMutation) ResetAssignments() {
+	m.assignments = nil
+	m.clearedassignments = false
+	m.removedassignments = nil
+}
+
 // Where appends a list predicates to the IdentityMutation builder.
 func (m *IdentityMutation) Where(ps ...predicate.Identity) {
 	m.predicates = append(m.predicates, ps...)
@@ -9636,7 +12172,7 @@ func (m *IdentityMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *IdentityMutation) Fields() []string {
-	fields := make([]string, 0, 21)
+	fields := make([]string, 0, 22)
 	if m.created_at != nil {
 		fields = append(fields, identity.FieldCreatedAt)
 	}
@@ -9663,6 +12199,9 @@ func (m *IdentityMutation) Fields() []string {
 	}
 	if m.validity_changed_at != nil {
 		fields = append(fields, identity.FieldValidityChangedAt)
+	}
+	if m.activation_set_at != nil {
+		fields = append(fields, identity.FieldActivationSetAt)
 	}
 	if m.identifier_hash != nil {
 		fields = append(fields, identity.FieldIdentifierHash)
@@ -9726,6 +12265,8 @@ func (m *IdentityMutation) Field(name string) (ent.Value, bool) {
 		return m.ArchivedAt()
 	case identity.FieldValidityChangedAt:
 		return m.ValidityChangedAt()
+	case identity.FieldActivationSetAt:
+		return m.ActivationSetAt()
 	case identity.FieldIdentifierHash:
 		return m.IdentifierHash()
 	case identity.FieldStage:
@@ -9777,6 +12318,8 @@ func (m *IdentityMutation) OldField(ctx context.Context, name string) (ent.Value
 		return m.OldArchivedAt(ctx)
 	case identity.FieldValidityChangedAt:
 		return m.OldValidityChangedAt(ctx)
+	case identity.FieldActivationSetAt:
+		return m.OldActivationSetAt(ctx)
 	case identity.FieldIdentifierHash:
 		return m.OldIdentifierHash(ctx)
 	case identity.FieldStage:
@@ -9872,6 +12415,13 @@ func (m *IdentityMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetValidityChangedAt(v)
+		return nil
+	case identity.FieldActivationSetAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActivationSetAt(v)
 		return nil
 	case identity.FieldIdentifierHash:
 		v, ok := value.([]byte)
@@ -10026,6 +12576,9 @@ func (m *IdentityMutation) ClearedFields() []string {
 	if m.FieldCleared(identity.FieldValidityChangedAt) {
 		fields = append(fields, identity.FieldValidityChangedAt)
 	}
+	if m.FieldCleared(identity.FieldActivationSetAt) {
+		fields = append(fields, identity.FieldActivationSetAt)
+	}
 	if m.FieldCleared(identity.FieldIdentifierHash) {
 		fields = append(fields, identity.FieldIdentifierHash)
 	}
@@ -10094,6 +12647,9 @@ func (m *IdentityMutation) ClearField(name string) error {
 	case identity.FieldValidityChangedAt:
 		m.ClearValidityChangedAt()
 		return nil
+	case identity.FieldActivationSetAt:
+		m.ClearActivationSetAt()
+		return nil
 	case identity.FieldIdentifierHash:
 		m.ClearIdentifierHash()
 		return nil
@@ -10159,6 +12715,9 @@ func (m *IdentityMutation) ResetField(name string) error {
 	case identity.FieldValidityChangedAt:
 		m.ResetValidityChangedAt()
 		return nil
+	case identity.FieldActivationSetAt:
+		m.ResetActivationSetAt()
+		return nil
 	case identity.FieldIdentifierHash:
 		m.ResetIdentifierHash()
 		return nil
@@ -10201,7 +12760,7 @@ func (m *IdentityMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *IdentityMutation) AddedEdges() []string {
-	edges := make([]string, 0, 6)
+	edges := make([]string, 0, 7)
 	if m.profile != nil {
 		edges = append(edges, identity.EdgeProfile)
 	}
@@ -10219,6 +12778,9 @@ func (m *IdentityMutation) AddedEdges() []string {
 	}
 	if m.flows != nil {
 		edges = append(edges, identity.EdgeFlows)
+	}
+	if m.assignments != nil {
+		edges = append(edges, identity.EdgeAssignments)
 	}
 	return edges
 }
@@ -10261,13 +12823,19 @@ func (m *IdentityMutation) AddedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case identity.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.assignments))
+		for id := range m.assignments {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *IdentityMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 6)
+	edges := make([]string, 0, 7)
 	if m.removedidentifiers != nil {
 		edges = append(edges, identity.EdgeIdentifiers)
 	}
@@ -10282,6 +12850,9 @@ func (m *IdentityMutation) RemovedEdges() []string {
 	}
 	if m.removedflows != nil {
 		edges = append(edges, identity.EdgeFlows)
+	}
+	if m.removedassignments != nil {
+		edges = append(edges, identity.EdgeAssignments)
 	}
 	return edges
 }
@@ -10320,13 +12891,19 @@ func (m *IdentityMutation) RemovedIDs(name string) []ent.Value {
 			ids = append(ids, id)
 		}
 		return ids
+	case identity.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.removedassignments))
+		for id := range m.removedassignments {
+			ids = append(ids, id)
+		}
+		return ids
 	}
 	return nil
 }
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *IdentityMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 6)
+	edges := make([]string, 0, 7)
 	if m.clearedprofile {
 		edges = append(edges, identity.EdgeProfile)
 	}
@@ -10344,6 +12921,9 @@ func (m *IdentityMutation) ClearedEdges() []string {
 	}
 	if m.clearedflows {
 		edges = append(edges, identity.EdgeFlows)
+	}
+	if m.clearedassignments {
+		edges = append(edges, identity.EdgeAssignments)
 	}
 	return edges
 }
@@ -10364,6 +12944,8 @@ func (m *IdentityMutation) EdgeCleared(name string) bool {
 		return m.clearedsessions
 	case identity.EdgeFlows:
 		return m.clearedflows
+	case identity.EdgeAssignments:
+		return m.clearedassignments
 	}
 	return false
 }
@@ -10400,6 +12982,9 @@ func (m *IdentityMutation) ResetEdge(name string) error {
 		return nil
 	case identity.EdgeFlows:
 		m.ResetFlows()
+		return nil
+	case identity.EdgeAssignments:
+		m.ResetAssignments()
 		return nil
 	}
 	return fmt.Errorf("unknown Identity edge %s", name)
@@ -10915,34 +13500,1259 @@ func (m *InboxMessageMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown InboxMessage edge %s", name)
 }
 
+// OrganizationMutation represents an operation that mutates the Organization nodes in the graph.
+type OrganizationMutation struct {
+	config
+	op                    Op
+	typ                   string
+	id                    *uuid.UUID
+	created_at            *time.Time
+	administrative_status *organization.AdministrativeStatus
+	valid_from            *time.Time
+	valid_to              *time.Time
+	disable_reason        *string
+	enabled_at            *time.Time
+	disabled_at           *time.Time
+	archived_at           *time.Time
+	validity_changed_at   *time.Time
+	activation_set_at     *time.Time
+	name                  *string
+	clearedFields         map[string]struct{}
+	assignments           map[uuid.UUID]struct{}
+	removedassignments    map[uuid.UUID]struct{}
+	clearedassignments    bool
+	sessions              map[uuid.UUID]struct{}
+	removedsessions       map[uuid.UUID]struct{}
+	clearedsessions       bool
+	done                  bool
+	oldValue              func(context.Context) (*Organization, error)
+	predicates            []predicate.Organization
+}
+
+var _ ent.Mutation = (*OrganizationMutation)(nil)
+
+// organizationOption allows management of the mutation configuration using functional options.
+type organizationOption func(*OrganizationMutation)
+
+// newOrganizationMutation creates new mutation for the Organization entity.
+func newOrganizationMutation(c config, op Op, opts ...organizationOption) *OrganizationMutation {
+	m := &OrganizationMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeOrganization,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withOrganizationID sets the ID field of the mutation.
+func withOrganizationID(id uuid.UUID) organizationOption {
+	return func(m *OrganizationMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Organization
+		)
+		m.oldValue = func(ctx context.Context) (*Organization, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Organization.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withOrganization sets the old Organization of the mutation.
+func withOrganization(node *Organization) organizationOption {
+	return func(m *OrganizationMutation) {
+		m.oldValue = func(context.Context) (*Organization, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m OrganizationMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m OrganizationMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Organization entities.
+func (m *OrganizationMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *OrganizationMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *OrganizationMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Organization.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *OrganizationMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *OrganizationMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *OrganizationMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetAdministrativeStatus sets the "administrative_status" field.
+func (m *OrganizationMutation) SetAdministrativeStatus(os organization.AdministrativeStatus) {
+	m.administrative_status = &os
+}
+
+// AdministrativeStatus returns the value of the "administrative_status" field in the mutation.
+func (m *OrganizationMutation) AdministrativeStatus() (r organization.AdministrativeStatus, exists bool) {
+	v := m.administrative_status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAdministrativeStatus returns the old "administrative_status" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldAdministrativeStatus(ctx context.Context) (v organization.AdministrativeStatus, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAdministrativeStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAdministrativeStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAdministrativeStatus: %w", err)
+	}
+	return oldValue.AdministrativeStatus, nil
+}
+
+// ClearAdministrativeStatus clears the value of the "administrative_status" field.
+func (m *OrganizationMutation) ClearAdministrativeStatus() {
+	m.administrative_status = nil
+	m.clearedFields[organization.FieldAdministrativeStatus] = struct{}{}
+}
+
+// AdministrativeStatusCleared returns if the "administrative_status" field was cleared in this mutation.
+func (m *OrganizationMutation) AdministrativeStatusCleared() bool {
+	_, ok := m.clearedFields[organization.FieldAdministrativeStatus]
+	return ok
+}
+
+// ResetAdministrativeStatus resets all changes to the "administrative_status" field.
+func (m *OrganizationMutation) ResetAdministrativeStatus() {
+	m.administrative_status = nil
+	delete(m.clearedFields, organization.FieldAdministrativeStatus)
+}
+
+// SetValidFrom sets the "valid_from" field.
+func (m *OrganizationMutation) SetValidFrom(t time.Time) {
+	m.valid_from = &t
+}
+
+// ValidFrom returns the value of the "valid_from" field in the mutation.
+func (m *OrganizationMutation) ValidFrom() (r time.Time, exists bool) {
+	v := m.valid_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidFrom returns the old "valid_from" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldValidFrom(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidFrom is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidFrom requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidFrom: %w", err)
+	}
+	return oldValue.ValidFrom, nil
+}
+
+// ClearValidFrom clears the value of the "valid_from" field.
+func (m *OrganizationMutation) ClearValidFrom() {
+	m.valid_from = nil
+	m.clearedFields[organization.FieldValidFrom] = struct{}{}
+}
+
+// ValidFromCleared returns if the "valid_from" field was cleared in this mutation.
+func (m *OrganizationMutation) ValidFromCleared() bool {
+	_, ok := m.clearedFields[organization.FieldValidFrom]
+	return ok
+}
+
+// ResetValidFrom resets all changes to the "valid_from" field.
+func (m *OrganizationMutation) ResetValidFrom() {
+	m.valid_from = nil
+	delete(m.clearedFields, organization.FieldValidFrom)
+}
+
+// SetValidTo sets the "valid_to" field.
+func (m *OrganizationMutation) SetValidTo(t time.Time) {
+	m.valid_to = &t
+}
+
+// ValidTo returns the value of the "valid_to" field in the mutation.
+func (m *OrganizationMutation) ValidTo() (r time.Time, exists bool) {
+	v := m.valid_to
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidTo returns the old "valid_to" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldValidTo(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidTo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidTo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidTo: %w", err)
+	}
+	return oldValue.ValidTo, nil
+}
+
+// ClearValidTo clears the value of the "valid_to" field.
+func (m *OrganizationMutation) ClearValidTo() {
+	m.valid_to = nil
+	m.clearedFields[organization.FieldValidTo] = struct{}{}
+}
+
+// ValidToCleared returns if the "valid_to" field was cleared in this mutation.
+func (m *OrganizationMutation) ValidToCleared() bool {
+	_, ok := m.clearedFields[organization.FieldValidTo]
+	return ok
+}
+
+// ResetValidTo resets all changes to the "valid_to" field.
+func (m *OrganizationMutation) ResetValidTo() {
+	m.valid_to = nil
+	delete(m.clearedFields, organization.FieldValidTo)
+}
+
+// SetDisableReason sets the "disable_reason" field.
+func (m *OrganizationMutation) SetDisableReason(s string) {
+	m.disable_reason = &s
+}
+
+// DisableReason returns the value of the "disable_reason" field in the mutation.
+func (m *OrganizationMutation) DisableReason() (r string, exists bool) {
+	v := m.disable_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDisableReason returns the old "disable_reason" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldDisableReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDisableReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDisableReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDisableReason: %w", err)
+	}
+	return oldValue.DisableReason, nil
+}
+
+// ClearDisableReason clears the value of the "disable_reason" field.
+func (m *OrganizationMutation) ClearDisableReason() {
+	m.disable_reason = nil
+	m.clearedFields[organization.FieldDisableReason] = struct{}{}
+}
+
+// DisableReasonCleared returns if the "disable_reason" field was cleared in this mutation.
+func (m *OrganizationMutation) DisableReasonCleared() bool {
+	_, ok := m.clearedFields[organization.FieldDisableReason]
+	return ok
+}
+
+// ResetDisableReason resets all changes to the "disable_reason" field.
+func (m *OrganizationMutation) ResetDisableReason() {
+	m.disable_reason = nil
+	delete(m.clearedFields, organization.FieldDisableReason)
+}
+
+// SetEnabledAt sets the "enabled_at" field.
+func (m *OrganizationMutation) SetEnabledAt(t time.Time) {
+	m.enabled_at = &t
+}
+
+// EnabledAt returns the value of the "enabled_at" field in the mutation.
+func (m *OrganizationMutation) EnabledAt() (r time.Time, exists bool) {
+	v := m.enabled_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEnabledAt returns the old "enabled_at" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldEnabledAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEnabledAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEnabledAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEnabledAt: %w", err)
+	}
+	return oldValue.EnabledAt, nil
+}
+
+// ClearEnabledAt clears the value of the "enabled_at" field.
+func (m *OrganizationMutation) ClearEnabledAt() {
+	m.enabled_at = nil
+	m.clearedFields[organization.FieldEnabledAt] = struct{}{}
+}
+
+// EnabledAtCleared returns if the "enabled_at" field was cleared in this mutation.
+func (m *OrganizationMutation) EnabledAtCleared() bool {
+	_, ok := m.clearedFields[organization.FieldEnabledAt]
+	return ok
+}
+
+// ResetEnabledAt resets all changes to the "enabled_at" field.
+func (m *OrganizationMutation) ResetEnabledAt() {
+	m.enabled_at = nil
+	delete(m.clearedFields, organization.FieldEnabledAt)
+}
+
+// SetDisabledAt sets the "disabled_at" field.
+func (m *OrganizationMutation) SetDisabledAt(t time.Time) {
+	m.disabled_at = &t
+}
+
+// DisabledAt returns the value of the "disabled_at" field in the mutation.
+func (m *OrganizationMutation) DisabledAt() (r time.Time, exists bool) {
+	v := m.disabled_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDisabledAt returns the old "disabled_at" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldDisabledAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDisabledAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDisabledAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDisabledAt: %w", err)
+	}
+	return oldValue.DisabledAt, nil
+}
+
+// ClearDisabledAt clears the value of the "disabled_at" field.
+func (m *OrganizationMutation) ClearDisabledAt() {
+	m.disabled_at = nil
+	m.clearedFields[organization.FieldDisabledAt] = struct{}{}
+}
+
+// DisabledAtCleared returns if the "disabled_at" field was cleared in this mutation.
+func (m *OrganizationMutation) DisabledAtCleared() bool {
+	_, ok := m.clearedFields[organization.FieldDisabledAt]
+	return ok
+}
+
+// ResetDisabledAt resets all changes to the "disabled_at" field.
+func (m *OrganizationMutation) ResetDisabledAt() {
+	m.disabled_at = nil
+	delete(m.clearedFields, organization.FieldDisabledAt)
+}
+
+// SetArchivedAt sets the "archived_at" field.
+func (m *OrganizationMutation) SetArchivedAt(t time.Time) {
+	m.archived_at = &t
+}
+
+// ArchivedAt returns the value of the "archived_at" field in the mutation.
+func (m *OrganizationMutation) ArchivedAt() (r time.Time, exists bool) {
+	v := m.archived_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldArchivedAt returns the old "archived_at" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldArchivedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldArchivedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldArchivedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldArchivedAt: %w", err)
+	}
+	return oldValue.ArchivedAt, nil
+}
+
+// ClearArchivedAt clears the value of the "archived_at" field.
+func (m *OrganizationMutation) ClearArchivedAt() {
+	m.archived_at = nil
+	m.clearedFields[organization.FieldArchivedAt] = struct{}{}
+}
+
+// ArchivedAtCleared returns if the "archived_at" field was cleared in this mutation.
+func (m *OrganizationMutation) ArchivedAtCleared() bool {
+	_, ok := m.clearedFields[organization.FieldArchivedAt]
+	return ok
+}
+
+// ResetArchivedAt resets all changes to the "archived_at" field.
+func (m *OrganizationMutation) ResetArchivedAt() {
+	m.archived_at = nil
+	delete(m.clearedFields, organization.FieldArchivedAt)
+}
+
+// SetValidityChangedAt sets the "validity_changed_at" field.
+func (m *OrganizationMutation) SetValidityChangedAt(t time.Time) {
+	m.validity_changed_at = &t
+}
+
+// ValidityChangedAt returns the value of the "validity_changed_at" field in the mutation.
+func (m *OrganizationMutation) ValidityChangedAt() (r time.Time, exists bool) {
+	v := m.validity_changed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidityChangedAt returns the old "validity_changed_at" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldValidityChangedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidityChangedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidityChangedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidityChangedAt: %w", err)
+	}
+	return oldValue.ValidityChangedAt, nil
+}
+
+// ClearValidityChangedAt clears the value of the "validity_changed_at" field.
+func (m *OrganizationMutation) ClearValidityChangedAt() {
+	m.validity_changed_at = nil
+	m.clearedFields[organization.FieldValidityChangedAt] = struct{}{}
+}
+
+// ValidityChangedAtCleared returns if the "validity_changed_at" field was cleared in this mutation.
+func (m *OrganizationMutation) ValidityChangedAtCleared() bool {
+	_, ok := m.clearedFields[organization.FieldValidityChangedAt]
+	return ok
+}
+
+// ResetValidityChangedAt resets all changes to the "validity_changed_at" field.
+func (m *OrganizationMutation) ResetValidityChangedAt() {
+	m.validity_changed_at = nil
+	delete(m.clearedFields, organization.FieldValidityChangedAt)
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (m *OrganizationMutation) SetActivationSetAt(t time.Time) {
+	m.activation_set_at = &t
+}
+
+// ActivationSetAt returns the value of the "activation_set_at" field in the mutation.
+func (m *OrganizationMutation) ActivationSetAt() (r time.Time, exists bool) {
+	v := m.activation_set_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActivationSetAt returns the old "activation_set_at" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldActivationSetAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActivationSetAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActivationSetAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActivationSetAt: %w", err)
+	}
+	return oldValue.ActivationSetAt, nil
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (m *OrganizationMutation) ClearActivationSetAt() {
+	m.activation_set_at = nil
+	m.clearedFields[organization.FieldActivationSetAt] = struct{}{}
+}
+
+// ActivationSetAtCleared returns if the "activation_set_at" field was cleared in this mutation.
+func (m *OrganizationMutation) ActivationSetAtCleared() bool {
+	_, ok := m.clearedFields[organization.FieldActivationSetAt]
+	return ok
+}
+
+// ResetActivationSetAt resets all changes to the "activation_set_at" field.
+func (m *OrganizationMutation) ResetActivationSetAt() {
+	m.activation_set_at = nil
+	delete(m.clearedFields, organization.FieldActivationSetAt)
+}
+
+// SetName sets the "name" field.
+func (m *OrganizationMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *OrganizationMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Organization entity.
+// If the Organization object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *OrganizationMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *OrganizationMutation) ResetName() {
+	m.name = nil
+}
+
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by ids.
+func (m *OrganizationMutation) AddAssignmentIDs(ids ...uuid.UUID) {
+	if m.assignments == nil {
+		m.assignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		m.assignments[ids[i]] = struct{}{}
+	}
+}
+
+// ClearAssignments clears the "assignments" edge to the Assignment entity.
+func (m *OrganizationMutation) ClearAssignments() {
+	m.clearedassignments = true
+}
+
+// AssignmentsCleared reports if the "assignments" edge to the Assignment entity was cleared.
+func (m *OrganizationMutation) AssignmentsCleared() bool {
+	return m.clearedassignments
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to the Assignment entity by IDs.
+func (m *OrganizationMutation) RemoveAssignmentIDs(ids ...uuid.UUID) {
+	if m.removedassignments == nil {
+		m.removedassignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		delete(m.assignments, ids[i])
+		m.removedassignments[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedAssignments returns the removed IDs of the "assignments" edge to the Assignment entity.
+func (m *OrganizationMutation) RemovedAssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.removedassignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// AssignmentsIDs returns the "assignments" edge IDs in the mutation.
+func (m *OrganizationMutation) AssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.assignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetAssignments resets all changes to the "assignments" edge.
+func (m *OrganizationMutation) ResetAssignments() {
+	m.assignments = nil
+	m.clearedassignments = false
+	m.removedassignments = nil
+}
+
+// AddSessionIDs adds the "sessions" edge to the Session entity by ids.
+func (m *OrganizationMutation) AddSessionIDs(ids ...uuid.UUID) {
+	if m.sessions == nil {
+		m.sessions = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		m.sessions[ids[i]] = struct{}{}
+	}
+}
+
+// ClearSessions clears the "sessions" edge to the Session entity.
+func (m *OrganizationMutation) ClearSessions() {
+	m.clearedsessions = true
+}
+
+// SessionsCleared reports if the "sessions" edge to the Session entity was cleared.
+func (m *OrganizationMutation) SessionsCleared() bool {
+	return m.clearedsessions
+}
+
+// RemoveSessionIDs removes the "sessions" edge to the Session entity by IDs.
+func (m *OrganizationMutation) RemoveSessionIDs(ids ...uuid.UUID) {
+	if m.removedsessions == nil {
+		m.removedsessions = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		delete(m.sessions, ids[i])
+		m.removedsessions[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedSessions returns the removed IDs of the "sessions" edge to the Session entity.
+func (m *OrganizationMutation) RemovedSessionsIDs() (ids []uuid.UUID) {
+	for id := range m.removedsessions {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// SessionsIDs returns the "sessions" edge IDs in the mutation.
+func (m *OrganizationMutation) SessionsIDs() (ids []uuid.UUID) {
+	for id := range m.sessions {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetSessions resets all changes to the "sessions" edge.
+func (m *OrganizationMutation) ResetSessions() {
+	m.sessions = nil
+	m.clearedsessions = false
+	m.removedsessions = nil
+}
+
+// Where appends a list predicates to the OrganizationMutation builder.
+func (m *OrganizationMutation) Where(ps ...predicate.Organization) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the OrganizationMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *OrganizationMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Organization, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *OrganizationMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *OrganizationMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Organization).
+func (m *OrganizationMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *OrganizationMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.created_at != nil {
+		fields = append(fields, organization.FieldCreatedAt)
+	}
+	if m.administrative_status != nil {
+		fields = append(fields, organization.FieldAdministrativeStatus)
+	}
+	if m.valid_from != nil {
+		fields = append(fields, organization.FieldValidFrom)
+	}
+	if m.valid_to != nil {
+		fields = append(fields, organization.FieldValidTo)
+	}
+	if m.disable_reason != nil {
+		fields = append(fields, organization.FieldDisableReason)
+	}
+	if m.enabled_at != nil {
+		fields = append(fields, organization.FieldEnabledAt)
+	}
+	if m.disabled_at != nil {
+		fields = append(fields, organization.FieldDisabledAt)
+	}
+	if m.archived_at != nil {
+		fields = append(fields, organization.FieldArchivedAt)
+	}
+	if m.validity_changed_at != nil {
+		fields = append(fields, organization.FieldValidityChangedAt)
+	}
+	if m.activation_set_at != nil {
+		fields = append(fields, organization.FieldActivationSetAt)
+	}
+	if m.name != nil {
+		fields = append(fields, organization.FieldName)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *OrganizationMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case organization.FieldCreatedAt:
+		return m.CreatedAt()
+	case organization.FieldAdministrativeStatus:
+		return m.AdministrativeStatus()
+	case organization.FieldValidFrom:
+		return m.ValidFrom()
+	case organization.FieldValidTo:
+		return m.ValidTo()
+	case organization.FieldDisableReason:
+		return m.DisableReason()
+	case organization.FieldEnabledAt:
+		return m.EnabledAt()
+	case organization.FieldDisabledAt:
+		return m.DisabledAt()
+	case organization.FieldArchivedAt:
+		return m.ArchivedAt()
+	case organization.FieldValidityChangedAt:
+		return m.ValidityChangedAt()
+	case organization.FieldActivationSetAt:
+		return m.ActivationSetAt()
+	case organization.FieldName:
+		return m.Name()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *OrganizationMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case organization.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case organization.FieldAdministrativeStatus:
+		return m.OldAdministrativeStatus(ctx)
+	case organization.FieldValidFrom:
+		return m.OldValidFrom(ctx)
+	case organization.FieldValidTo:
+		return m.OldValidTo(ctx)
+	case organization.FieldDisableReason:
+		return m.OldDisableReason(ctx)
+	case organization.FieldEnabledAt:
+		return m.OldEnabledAt(ctx)
+	case organization.FieldDisabledAt:
+		return m.OldDisabledAt(ctx)
+	case organization.FieldArchivedAt:
+		return m.OldArchivedAt(ctx)
+	case organization.FieldValidityChangedAt:
+		return m.OldValidityChangedAt(ctx)
+	case organization.FieldActivationSetAt:
+		return m.OldActivationSetAt(ctx)
+	case organization.FieldName:
+		return m.OldName(ctx)
+	}
+	return nil, fmt.Errorf("unknown Organization field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *OrganizationMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case organization.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case organization.FieldAdministrativeStatus:
+		v, ok := value.(organization.AdministrativeStatus)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAdministrativeStatus(v)
+		return nil
+	case organization.FieldValidFrom:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidFrom(v)
+		return nil
+	case organization.FieldValidTo:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidTo(v)
+		return nil
+	case organization.FieldDisableReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDisableReason(v)
+		return nil
+	case organization.FieldEnabledAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEnabledAt(v)
+		return nil
+	case organization.FieldDisabledAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDisabledAt(v)
+		return nil
+	case organization.FieldArchivedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetArchivedAt(v)
+		return nil
+	case organization.FieldValidityChangedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidityChangedAt(v)
+		return nil
+	case organization.FieldActivationSetAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActivationSetAt(v)
+		return nil
+	case organization.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Organization field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *OrganizationMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *OrganizationMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *OrganizationMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Organization numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *OrganizationMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(organization.FieldAdministrativeStatus) {
+		fields = append(fields, organization.FieldAdministrativeStatus)
+	}
+	if m.FieldCleared(organization.FieldValidFrom) {
+		fields = append(fields, organization.FieldValidFrom)
+	}
+	if m.FieldCleared(organization.FieldValidTo) {
+		fields = append(fields, organization.FieldValidTo)
+	}
+	if m.FieldCleared(organization.FieldDisableReason) {
+		fields = append(fields, organization.FieldDisableReason)
+	}
+	if m.FieldCleared(organization.FieldEnabledAt) {
+		fields = append(fields, organization.FieldEnabledAt)
+	}
+	if m.FieldCleared(organization.FieldDisabledAt) {
+		fields = append(fields, organization.FieldDisabledAt)
+	}
+	if m.FieldCleared(organization.FieldArchivedAt) {
+		fields = append(fields, organization.FieldArchivedAt)
+	}
+	if m.FieldCleared(organization.FieldValidityChangedAt) {
+		fields = append(fields, organization.FieldValidityChangedAt)
+	}
+	if m.FieldCleared(organization.FieldActivationSetAt) {
+		fields = append(fields, organization.FieldActivationSetAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *OrganizationMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *OrganizationMutation) ClearField(name string) error {
+	switch name {
+	case organization.FieldAdministrativeStatus:
+		m.ClearAdministrativeStatus()
+		return nil
+	case organization.FieldValidFrom:
+		m.ClearValidFrom()
+		return nil
+	case organization.FieldValidTo:
+		m.ClearValidTo()
+		return nil
+	case organization.FieldDisableReason:
+		m.ClearDisableReason()
+		return nil
+	case organization.FieldEnabledAt:
+		m.ClearEnabledAt()
+		return nil
+	case organization.FieldDisabledAt:
+		m.ClearDisabledAt()
+		return nil
+	case organization.FieldArchivedAt:
+		m.ClearArchivedAt()
+		return nil
+	case organization.FieldValidityChangedAt:
+		m.ClearValidityChangedAt()
+		return nil
+	case organization.FieldActivationSetAt:
+		m.ClearActivationSetAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Organization nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *OrganizationMutation) ResetField(name string) error {
+	switch name {
+	case organization.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case organization.FieldAdministrativeStatus:
+		m.ResetAdministrativeStatus()
+		return nil
+	case organization.FieldValidFrom:
+		m.ResetValidFrom()
+		return nil
+	case organization.FieldValidTo:
+		m.ResetValidTo()
+		return nil
+	case organization.FieldDisableReason:
+		m.ResetDisableReason()
+		return nil
+	case organization.FieldEnabledAt:
+		m.ResetEnabledAt()
+		return nil
+	case organization.FieldDisabledAt:
+		m.ResetDisabledAt()
+		return nil
+	case organization.FieldArchivedAt:
+		m.ResetArchivedAt()
+		return nil
+	case organization.FieldValidityChangedAt:
+		m.ResetValidityChangedAt()
+		return nil
+	case organization.FieldActivationSetAt:
+		m.ResetActivationSetAt()
+		return nil
+	case organization.FieldName:
+		m.ResetName()
+		return nil
+	}
+	return fmt.Errorf("unknown Organization field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *OrganizationMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.assignments != nil {
+		edges = append(edges, organization.EdgeAssignments)
+	}
+	if m.sessions != nil {
+		edges = append(edges, organization.EdgeSessions)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *OrganizationMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case organization.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.assignments))
+		for id := range m.assignments {
+			ids = append(ids, id)
+		}
+		return ids
+	case organization.EdgeSessions:
+		ids := make([]ent.Value, 0, len(m.sessions))
+		for id := range m.sessions {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *OrganizationMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.removedassignments != nil {
+		edges = append(edges, organization.EdgeAssignments)
+	}
+	if m.removedsessions != nil {
+		edges = append(edges, organization.EdgeSessions)
+	}
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *OrganizationMutation) RemovedIDs(name string) []ent.Value {
+	switch name {
+	case organization.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.removedassignments))
+		for id := range m.removedassignments {
+			ids = append(ids, id)
+		}
+		return ids
+	case organization.EdgeSessions:
+		ids := make([]ent.Value, 0, len(m.removedsessions))
+		for id := range m.removedsessions {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *OrganizationMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedassignments {
+		edges = append(edges, organization.EdgeAssignments)
+	}
+	if m.clearedsessions {
+		edges = append(edges, organization.EdgeSessions)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *OrganizationMutation) EdgeCleared(name string) bool {
+	switch name {
+	case organization.EdgeAssignments:
+		return m.clearedassignments
+	case organization.EdgeSessions:
+		return m.clearedsessions
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *OrganizationMutation) ClearEdge(name string) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Organization unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *OrganizationMutation) ResetEdge(name string) error {
+	switch name {
+	case organization.EdgeAssignments:
+		m.ResetAssignments()
+		return nil
+	case organization.EdgeSessions:
+		m.ResetSessions()
+		return nil
+	}
+	return fmt.Errorf("unknown Organization edge %s", name)
+}
+
 // ProfileMutation represents an operation that mutates the Profile nodes in the graph.
 type ProfileMutation struct {
 	config
-	op                Op
-	typ               string
-	id                *uuid.UUID
-	email             *string
-	email_verified_at *time.Time
-	phone_number      *string
-	full_name         *string
-	first_name        *string
-	last_name         *string
-	display_name      *string
-	avatar_url        *string
-	time_zone         *string
-	locale            *string
-	reference         *string
-	tags              *[]string
-	appendtags        []string
-	metadata          *string
-	operator_metadata *string
-	updated_at        *time.Time
-	clearedFields     map[string]struct{}
-	identity          *uuid.UUID
-	clearedidentity   bool
-	done              bool
-	oldValue          func(context.Context) (*Profile, error)
-	predicates        []predicate.Profile
+	op                  Op
+	typ                 string
+	id                  *uuid.UUID
+	email               *string
+	email_verified_at   *time.Time
+	phone_number        *string
+	full_name           *string
+	first_name          *string
+	last_name           *string
+	display_name        *string
+	avatar_url          *string
+	time_zone           *string
+	locale              *string
+	reference           *string
+	tags                *[]string
+	appendtags          []string
+	metadata            *string
+	operator_metadata   *string
+	updated_at          *time.Time
+	search_full_name    *string
+	search_last_name    *string
+	search_display_name *string
+	clearedFields       map[string]struct{}
+	identity            *uuid.UUID
+	clearedidentity     bool
+	done                bool
+	oldValue            func(context.Context) (*Profile, error)
+	predicates          []predicate.Profile
 }
 
 var _ ent.Mutation = (*ProfileMutation)(nil)
@@ -11771,6 +15581,114 @@ func (m *ProfileMutation) ResetUpdatedAt() {
 	m.updated_at = nil
 }
 
+// SetSearchFullName sets the "search_full_name" field.
+func (m *ProfileMutation) SetSearchFullName(s string) {
+	m.search_full_name = &s
+}
+
+// SearchFullName returns the value of the "search_full_name" field in the mutation.
+func (m *ProfileMutation) SearchFullName() (r string, exists bool) {
+	v := m.search_full_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSearchFullName returns the old "search_full_name" field's value of the Profile entity.
+// If the Profile object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProfileMutation) OldSearchFullName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSearchFullName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSearchFullName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSearchFullName: %w", err)
+	}
+	return oldValue.SearchFullName, nil
+}
+
+// ResetSearchFullName resets all changes to the "search_full_name" field.
+func (m *ProfileMutation) ResetSearchFullName() {
+	m.search_full_name = nil
+}
+
+// SetSearchLastName sets the "search_last_name" field.
+func (m *ProfileMutation) SetSearchLastName(s string) {
+	m.search_last_name = &s
+}
+
+// SearchLastName returns the value of the "search_last_name" field in the mutation.
+func (m *ProfileMutation) SearchLastName() (r string, exists bool) {
+	v := m.search_last_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSearchLastName returns the old "search_last_name" field's value of the Profile entity.
+// If the Profile object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProfileMutation) OldSearchLastName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSearchLastName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSearchLastName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSearchLastName: %w", err)
+	}
+	return oldValue.SearchLastName, nil
+}
+
+// ResetSearchLastName resets all changes to the "search_last_name" field.
+func (m *ProfileMutation) ResetSearchLastName() {
+	m.search_last_name = nil
+}
+
+// SetSearchDisplayName sets the "search_display_name" field.
+func (m *ProfileMutation) SetSearchDisplayName(s string) {
+	m.search_display_name = &s
+}
+
+// SearchDisplayName returns the value of the "search_display_name" field in the mutation.
+func (m *ProfileMutation) SearchDisplayName() (r string, exists bool) {
+	v := m.search_display_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSearchDisplayName returns the old "search_display_name" field's value of the Profile entity.
+// If the Profile object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ProfileMutation) OldSearchDisplayName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSearchDisplayName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSearchDisplayName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSearchDisplayName: %w", err)
+	}
+	return oldValue.SearchDisplayName, nil
+}
+
+// ResetSearchDisplayName resets all changes to the "search_display_name" field.
+func (m *ProfileMutation) ResetSearchDisplayName() {
+	m.search_display_name = nil
+}
+
 // ClearIdentity clears the "identity" edge to the Identity entity.
 func (m *ProfileMutation) ClearIdentity() {
 	m.clearedidentity = true
@@ -11832,7 +15750,7 @@ func (m *ProfileMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ProfileMutation) Fields() []string {
-	fields := make([]string, 0, 16)
+	fields := make([]string, 0, 19)
 	if m.identity != nil {
 		fields = append(fields, profile.FieldIdentityID)
 	}
@@ -11881,6 +15799,15 @@ func (m *ProfileMutation) Fields() []string {
 	if m.updated_at != nil {
 		fields = append(fields, profile.FieldUpdatedAt)
 	}
+	if m.search_full_name != nil {
+		fields = append(fields, profile.FieldSearchFullName)
+	}
+	if m.search_last_name != nil {
+		fields = append(fields, profile.FieldSearchLastName)
+	}
+	if m.search_display_name != nil {
+		fields = append(fields, profile.FieldSearchDisplayName)
+	}
 	return fields
 }
 
@@ -11921,6 +15848,12 @@ func (m *ProfileMutation) Field(name string) (ent.Value, bool) {
 		return m.OperatorMetadata()
 	case profile.FieldUpdatedAt:
 		return m.UpdatedAt()
+	case profile.FieldSearchFullName:
+		return m.SearchFullName()
+	case profile.FieldSearchLastName:
+		return m.SearchLastName()
+	case profile.FieldSearchDisplayName:
+		return m.SearchDisplayName()
 	}
 	return nil, false
 }
@@ -11962,6 +15895,12 @@ func (m *ProfileMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldOperatorMetadata(ctx)
 	case profile.FieldUpdatedAt:
 		return m.OldUpdatedAt(ctx)
+	case profile.FieldSearchFullName:
+		return m.OldSearchFullName(ctx)
+	case profile.FieldSearchLastName:
+		return m.OldSearchLastName(ctx)
+	case profile.FieldSearchDisplayName:
+		return m.OldSearchDisplayName(ctx)
 	}
 	return nil, fmt.Errorf("unknown Profile field %s", name)
 }
@@ -12082,6 +16021,27 @@ func (m *ProfileMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetUpdatedAt(v)
+		return nil
+	case profile.FieldSearchFullName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSearchFullName(v)
+		return nil
+	case profile.FieldSearchLastName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSearchLastName(v)
+		return nil
+	case profile.FieldSearchDisplayName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSearchDisplayName(v)
 		return nil
 	}
 	return fmt.Errorf("unknown Profile field %s", name)
@@ -12243,6 +16203,15 @@ func (m *ProfileMutation) ResetField(name string) error {
 	case profile.FieldUpdatedAt:
 		m.ResetUpdatedAt()
 		return nil
+	case profile.FieldSearchFullName:
+		m.ResetSearchFullName()
+		return nil
+	case profile.FieldSearchLastName:
+		m.ResetSearchLastName()
+		return nil
+	case profile.FieldSearchDisplayName:
+		m.ResetSearchDisplayName()
+		return nil
 	}
 	return fmt.Errorf("unknown Profile field %s", name)
 }
@@ -12321,6 +16290,1145 @@ func (m *ProfileMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Profile edge %s", name)
 }
 
+// RoleMutation represents an operation that mutates the Role nodes in the graph.
+type RoleMutation struct {
+	config
+	op                    Op
+	typ                   string
+	id                    *uuid.UUID
+	created_at            *time.Time
+	administrative_status *role.AdministrativeStatus
+	valid_from            *time.Time
+	valid_to              *time.Time
+	disable_reason        *string
+	enabled_at            *time.Time
+	disabled_at           *time.Time
+	archived_at           *time.Time
+	validity_changed_at   *time.Time
+	activation_set_at     *time.Time
+	name                  *string
+	clearedFields         map[string]struct{}
+	assignments           map[uuid.UUID]struct{}
+	removedassignments    map[uuid.UUID]struct{}
+	clearedassignments    bool
+	done                  bool
+	oldValue              func(context.Context) (*Role, error)
+	predicates            []predicate.Role
+}
+
+var _ ent.Mutation = (*RoleMutation)(nil)
+
+// roleOption allows management of the mutation configuration using functional options.
+type roleOption func(*RoleMutation)
+
+// newRoleMutation creates new mutation for the Role entity.
+func newRoleMutation(c config, op Op, opts ...roleOption) *RoleMutation {
+	m := &RoleMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeRole,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withRoleID sets the ID field of the mutation.
+func withRoleID(id uuid.UUID) roleOption {
+	return func(m *RoleMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Role
+		)
+		m.oldValue = func(ctx context.Context) (*Role, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Role.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withRole sets the old Role of the mutation.
+func withRole(node *Role) roleOption {
+	return func(m *RoleMutation) {
+		m.oldValue = func(context.Context) (*Role, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m RoleMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m RoleMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Role entities.
+func (m *RoleMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *RoleMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *RoleMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Role.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *RoleMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *RoleMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *RoleMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetAdministrativeStatus sets the "administrative_status" field.
+func (m *RoleMutation) SetAdministrativeStatus(rs role.AdministrativeStatus) {
+	m.administrative_status = &rs
+}
+
+// AdministrativeStatus returns the value of the "administrative_status" field in the mutation.
+func (m *RoleMutation) AdministrativeStatus() (r role.AdministrativeStatus, exists bool) {
+	v := m.administrative_status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAdministrativeStatus returns the old "administrative_status" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldAdministrativeStatus(ctx context.Context) (v role.AdministrativeStatus, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAdministrativeStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAdministrativeStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAdministrativeStatus: %w", err)
+	}
+	return oldValue.AdministrativeStatus, nil
+}
+
+// ClearAdministrativeStatus clears the value of the "administrative_status" field.
+func (m *RoleMutation) ClearAdministrativeStatus() {
+	m.administrative_status = nil
+	m.clearedFields[role.FieldAdministrativeStatus] = struct{}{}
+}
+
+// AdministrativeStatusCleared returns if the "administrative_status" field was cleared in this mutation.
+func (m *RoleMutation) AdministrativeStatusCleared() bool {
+	_, ok := m.clearedFields[role.FieldAdministrativeStatus]
+	return ok
+}
+
+// ResetAdministrativeStatus resets all changes to the "administrative_status" field.
+func (m *RoleMutation) ResetAdministrativeStatus() {
+	m.administrative_status = nil
+	delete(m.clearedFields, role.FieldAdministrativeStatus)
+}
+
+// SetValidFrom sets the "valid_from" field.
+func (m *RoleMutation) SetValidFrom(t time.Time) {
+	m.valid_from = &t
+}
+
+// ValidFrom returns the value of the "valid_from" field in the mutation.
+func (m *RoleMutation) ValidFrom() (r time.Time, exists bool) {
+	v := m.valid_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidFrom returns the old "valid_from" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldValidFrom(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidFrom is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidFrom requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidFrom: %w", err)
+	}
+	return oldValue.ValidFrom, nil
+}
+
+// ClearValidFrom clears the value of the "valid_from" field.
+func (m *RoleMutation) ClearValidFrom() {
+	m.valid_from = nil
+	m.clearedFields[role.FieldValidFrom] = struct{}{}
+}
+
+// ValidFromCleared returns if the "valid_from" field was cleared in this mutation.
+func (m *RoleMutation) ValidFromCleared() bool {
+	_, ok := m.clearedFields[role.FieldValidFrom]
+	return ok
+}
+
+// ResetValidFrom resets all changes to the "valid_from" field.
+func (m *RoleMutation) ResetValidFrom() {
+	m.valid_from = nil
+	delete(m.clearedFields, role.FieldValidFrom)
+}
+
+// SetValidTo sets the "valid_to" field.
+func (m *RoleMutation) SetValidTo(t time.Time) {
+	m.valid_to = &t
+}
+
+// ValidTo returns the value of the "valid_to" field in the mutation.
+func (m *RoleMutation) ValidTo() (r time.Time, exists bool) {
+	v := m.valid_to
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidTo returns the old "valid_to" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldValidTo(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidTo is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidTo requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidTo: %w", err)
+	}
+	return oldValue.ValidTo, nil
+}
+
+// ClearValidTo clears the value of the "valid_to" field.
+func (m *RoleMutation) ClearValidTo() {
+	m.valid_to = nil
+	m.clearedFields[role.FieldValidTo] = struct{}{}
+}
+
+// ValidToCleared returns if the "valid_to" field was cleared in this mutation.
+func (m *RoleMutation) ValidToCleared() bool {
+	_, ok := m.clearedFields[role.FieldValidTo]
+	return ok
+}
+
+// ResetValidTo resets all changes to the "valid_to" field.
+func (m *RoleMutation) ResetValidTo() {
+	m.valid_to = nil
+	delete(m.clearedFields, role.FieldValidTo)
+}
+
+// SetDisableReason sets the "disable_reason" field.
+func (m *RoleMutation) SetDisableReason(s string) {
+	m.disable_reason = &s
+}
+
+// DisableReason returns the value of the "disable_reason" field in the mutation.
+func (m *RoleMutation) DisableReason() (r string, exists bool) {
+	v := m.disable_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDisableReason returns the old "disable_reason" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldDisableReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDisableReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDisableReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDisableReason: %w", err)
+	}
+	return oldValue.DisableReason, nil
+}
+
+// ClearDisableReason clears the value of the "disable_reason" field.
+func (m *RoleMutation) ClearDisableReason() {
+	m.disable_reason = nil
+	m.clearedFields[role.FieldDisableReason] = struct{}{}
+}
+
+// DisableReasonCleared returns if the "disable_reason" field was cleared in this mutation.
+func (m *RoleMutation) DisableReasonCleared() bool {
+	_, ok := m.clearedFields[role.FieldDisableReason]
+	return ok
+}
+
+// ResetDisableReason resets all changes to the "disable_reason" field.
+func (m *RoleMutation) ResetDisableReason() {
+	m.disable_reason = nil
+	delete(m.clearedFields, role.FieldDisableReason)
+}
+
+// SetEnabledAt sets the "enabled_at" field.
+func (m *RoleMutation) SetEnabledAt(t time.Time) {
+	m.enabled_at = &t
+}
+
+// EnabledAt returns the value of the "enabled_at" field in the mutation.
+func (m *RoleMutation) EnabledAt() (r time.Time, exists bool) {
+	v := m.enabled_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEnabledAt returns the old "enabled_at" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldEnabledAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEnabledAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEnabledAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEnabledAt: %w", err)
+	}
+	return oldValue.EnabledAt, nil
+}
+
+// ClearEnabledAt clears the value of the "enabled_at" field.
+func (m *RoleMutation) ClearEnabledAt() {
+	m.enabled_at = nil
+	m.clearedFields[role.FieldEnabledAt] = struct{}{}
+}
+
+// EnabledAtCleared returns if the "enabled_at" field was cleared in this mutation.
+func (m *RoleMutation) EnabledAtCleared() bool {
+	_, ok := m.clearedFields[role.FieldEnabledAt]
+	return ok
+}
+
+// ResetEnabledAt resets all changes to the "enabled_at" field.
+func (m *RoleMutation) ResetEnabledAt() {
+	m.enabled_at = nil
+	delete(m.clearedFields, role.FieldEnabledAt)
+}
+
+// SetDisabledAt sets the "disabled_at" field.
+func (m *RoleMutation) SetDisabledAt(t time.Time) {
+	m.disabled_at = &t
+}
+
+// DisabledAt returns the value of the "disabled_at" field in the mutation.
+func (m *RoleMutation) DisabledAt() (r time.Time, exists bool) {
+	v := m.disabled_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDisabledAt returns the old "disabled_at" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldDisabledAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDisabledAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDisabledAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDisabledAt: %w", err)
+	}
+	return oldValue.DisabledAt, nil
+}
+
+// ClearDisabledAt clears the value of the "disabled_at" field.
+func (m *RoleMutation) ClearDisabledAt() {
+	m.disabled_at = nil
+	m.clearedFields[role.FieldDisabledAt] = struct{}{}
+}
+
+// DisabledAtCleared returns if the "disabled_at" field was cleared in this mutation.
+func (m *RoleMutation) DisabledAtCleared() bool {
+	_, ok := m.clearedFields[role.FieldDisabledAt]
+	return ok
+}
+
+// ResetDisabledAt resets all changes to the "disabled_at" field.
+func (m *RoleMutation) ResetDisabledAt() {
+	m.disabled_at = nil
+	delete(m.clearedFields, role.FieldDisabledAt)
+}
+
+// SetArchivedAt sets the "archived_at" field.
+func (m *RoleMutation) SetArchivedAt(t time.Time) {
+	m.archived_at = &t
+}
+
+// ArchivedAt returns the value of the "archived_at" field in the mutation.
+func (m *RoleMutation) ArchivedAt() (r time.Time, exists bool) {
+	v := m.archived_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldArchivedAt returns the old "archived_at" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldArchivedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldArchivedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldArchivedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldArchivedAt: %w", err)
+	}
+	return oldValue.ArchivedAt, nil
+}
+
+// ClearArchivedAt clears the value of the "archived_at" field.
+func (m *RoleMutation) ClearArchivedAt() {
+	m.archived_at = nil
+	m.clearedFields[role.FieldArchivedAt] = struct{}{}
+}
+
+// ArchivedAtCleared returns if the "archived_at" field was cleared in this mutation.
+func (m *RoleMutation) ArchivedAtCleared() bool {
+	_, ok := m.clearedFields[role.FieldArchivedAt]
+	return ok
+}
+
+// ResetArchivedAt resets all changes to the "archived_at" field.
+func (m *RoleMutation) ResetArchivedAt() {
+	m.archived_at = nil
+	delete(m.clearedFields, role.FieldArchivedAt)
+}
+
+// SetValidityChangedAt sets the "validity_changed_at" field.
+func (m *RoleMutation) SetValidityChangedAt(t time.Time) {
+	m.validity_changed_at = &t
+}
+
+// ValidityChangedAt returns the value of the "validity_changed_at" field in the mutation.
+func (m *RoleMutation) ValidityChangedAt() (r time.Time, exists bool) {
+	v := m.validity_changed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldValidityChangedAt returns the old "validity_changed_at" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldValidityChangedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldValidityChangedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldValidityChangedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldValidityChangedAt: %w", err)
+	}
+	return oldValue.ValidityChangedAt, nil
+}
+
+// ClearValidityChangedAt clears the value of the "validity_changed_at" field.
+func (m *RoleMutation) ClearValidityChangedAt() {
+	m.validity_changed_at = nil
+	m.clearedFields[role.FieldValidityChangedAt] = struct{}{}
+}
+
+// ValidityChangedAtCleared returns if the "validity_changed_at" field was cleared in this mutation.
+func (m *RoleMutation) ValidityChangedAtCleared() bool {
+	_, ok := m.clearedFields[role.FieldValidityChangedAt]
+	return ok
+}
+
+// ResetValidityChangedAt resets all changes to the "validity_changed_at" field.
+func (m *RoleMutation) ResetValidityChangedAt() {
+	m.validity_changed_at = nil
+	delete(m.clearedFields, role.FieldValidityChangedAt)
+}
+
+// SetActivationSetAt sets the "activation_set_at" field.
+func (m *RoleMutation) SetActivationSetAt(t time.Time) {
+	m.activation_set_at = &t
+}
+
+// ActivationSetAt returns the value of the "activation_set_at" field in the mutation.
+func (m *RoleMutation) ActivationSetAt() (r time.Time, exists bool) {
+	v := m.activation_set_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActivationSetAt returns the old "activation_set_at" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldActivationSetAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActivationSetAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActivationSetAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActivationSetAt: %w", err)
+	}
+	return oldValue.ActivationSetAt, nil
+}
+
+// ClearActivationSetAt clears the value of the "activation_set_at" field.
+func (m *RoleMutation) ClearActivationSetAt() {
+	m.activation_set_at = nil
+	m.clearedFields[role.FieldActivationSetAt] = struct{}{}
+}
+
+// ActivationSetAtCleared returns if the "activation_set_at" field was cleared in this mutation.
+func (m *RoleMutation) ActivationSetAtCleared() bool {
+	_, ok := m.clearedFields[role.FieldActivationSetAt]
+	return ok
+}
+
+// ResetActivationSetAt resets all changes to the "activation_set_at" field.
+func (m *RoleMutation) ResetActivationSetAt() {
+	m.activation_set_at = nil
+	delete(m.clearedFields, role.FieldActivationSetAt)
+}
+
+// SetName sets the "name" field.
+func (m *RoleMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *RoleMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Role entity.
+// If the Role object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RoleMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *RoleMutation) ResetName() {
+	m.name = nil
+}
+
+// AddAssignmentIDs adds the "assignments" edge to the Assignment entity by ids.
+func (m *RoleMutation) AddAssignmentIDs(ids ...uuid.UUID) {
+	if m.assignments == nil {
+		m.assignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		m.assignments[ids[i]] = struct{}{}
+	}
+}
+
+// ClearAssignments clears the "assignments" edge to the Assignment entity.
+func (m *RoleMutation) ClearAssignments() {
+	m.clearedassignments = true
+}
+
+// AssignmentsCleared reports if the "assignments" edge to the Assignment entity was cleared.
+func (m *RoleMutation) AssignmentsCleared() bool {
+	return m.clearedassignments
+}
+
+// RemoveAssignmentIDs removes the "assignments" edge to the Assignment entity by IDs.
+func (m *RoleMutation) RemoveAssignmentIDs(ids ...uuid.UUID) {
+	if m.removedassignments == nil {
+		m.removedassignments = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		delete(m.assignments, ids[i])
+		m.removedassignments[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedAssignments returns the removed IDs of the "assignments" edge to the Assignment entity.
+func (m *RoleMutation) RemovedAssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.removedassignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// AssignmentsIDs returns the "assignments" edge IDs in the mutation.
+func (m *RoleMutation) AssignmentsIDs() (ids []uuid.UUID) {
+	for id := range m.assignments {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetAssignments resets all changes to the "assignments" edge.
+func (m *RoleMutation) ResetAssignments() {
+	m.assignments = nil
+	m.clearedassignments = false
+	m.removedassignments = nil
+}
+
+// Where appends a list predicates to the RoleMutation builder.
+func (m *RoleMutation) Where(ps ...predicate.Role) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the RoleMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *RoleMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Role, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *RoleMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *RoleMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Role).
+func (m *RoleMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *RoleMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.created_at != nil {
+		fields = append(fields, role.FieldCreatedAt)
+	}
+	if m.administrative_status != nil {
+		fields = append(fields, role.FieldAdministrativeStatus)
+	}
+	if m.valid_from != nil {
+		fields = append(fields, role.FieldValidFrom)
+	}
+	if m.valid_to != nil {
+		fields = append(fields, role.FieldValidTo)
+	}
+	if m.disable_reason != nil {
+		fields = append(fields, role.FieldDisableReason)
+	}
+	if m.enabled_at != nil {
+		fields = append(fields, role.FieldEnabledAt)
+	}
+	if m.disabled_at != nil {
+		fields = append(fields, role.FieldDisabledAt)
+	}
+	if m.archived_at != nil {
+		fields = append(fields, role.FieldArchivedAt)
+	}
+	if m.validity_changed_at != nil {
+		fields = append(fields, role.FieldValidityChangedAt)
+	}
+	if m.activation_set_at != nil {
+		fields = append(fields, role.FieldActivationSetAt)
+	}
+	if m.name != nil {
+		fields = append(fields, role.FieldName)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *RoleMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case role.FieldCreatedAt:
+		return m.CreatedAt()
+	case role.FieldAdministrativeStatus:
+		return m.AdministrativeStatus()
+	case role.FieldValidFrom:
+		return m.ValidFrom()
+	case role.FieldValidTo:
+		return m.ValidTo()
+	case role.FieldDisableReason:
+		return m.DisableReason()
+	case role.FieldEnabledAt:
+		return m.EnabledAt()
+	case role.FieldDisabledAt:
+		return m.DisabledAt()
+	case role.FieldArchivedAt:
+		return m.ArchivedAt()
+	case role.FieldValidityChangedAt:
+		return m.ValidityChangedAt()
+	case role.FieldActivationSetAt:
+		return m.ActivationSetAt()
+	case role.FieldName:
+		return m.Name()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *RoleMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case role.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case role.FieldAdministrativeStatus:
+		return m.OldAdministrativeStatus(ctx)
+	case role.FieldValidFrom:
+		return m.OldValidFrom(ctx)
+	case role.FieldValidTo:
+		return m.OldValidTo(ctx)
+	case role.FieldDisableReason:
+		return m.OldDisableReason(ctx)
+	case role.FieldEnabledAt:
+		return m.OldEnabledAt(ctx)
+	case role.FieldDisabledAt:
+		return m.OldDisabledAt(ctx)
+	case role.FieldArchivedAt:
+		return m.OldArchivedAt(ctx)
+	case role.FieldValidityChangedAt:
+		return m.OldValidityChangedAt(ctx)
+	case role.FieldActivationSetAt:
+		return m.OldActivationSetAt(ctx)
+	case role.FieldName:
+		return m.OldName(ctx)
+	}
+	return nil, fmt.Errorf("unknown Role field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RoleMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case role.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case role.FieldAdministrativeStatus:
+		v, ok := value.(role.AdministrativeStatus)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAdministrativeStatus(v)
+		return nil
+	case role.FieldValidFrom:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidFrom(v)
+		return nil
+	case role.FieldValidTo:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidTo(v)
+		return nil
+	case role.FieldDisableReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDisableReason(v)
+		return nil
+	case role.FieldEnabledAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEnabledAt(v)
+		return nil
+	case role.FieldDisabledAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDisabledAt(v)
+		return nil
+	case role.FieldArchivedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetArchivedAt(v)
+		return nil
+	case role.FieldValidityChangedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetValidityChangedAt(v)
+		return nil
+	case role.FieldActivationSetAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActivationSetAt(v)
+		return nil
+	case role.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Role field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *RoleMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *RoleMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RoleMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Role numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *RoleMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(role.FieldAdministrativeStatus) {
+		fields = append(fields, role.FieldAdministrativeStatus)
+	}
+	if m.FieldCleared(role.FieldValidFrom) {
+		fields = append(fields, role.FieldValidFrom)
+	}
+	if m.FieldCleared(role.FieldValidTo) {
+		fields = append(fields, role.FieldValidTo)
+	}
+	if m.FieldCleared(role.FieldDisableReason) {
+		fields = append(fields, role.FieldDisableReason)
+	}
+	if m.FieldCleared(role.FieldEnabledAt) {
+		fields = append(fields, role.FieldEnabledAt)
+	}
+	if m.FieldCleared(role.FieldDisabledAt) {
+		fields = append(fields, role.FieldDisabledAt)
+	}
+	if m.FieldCleared(role.FieldArchivedAt) {
+		fields = append(fields, role.FieldArchivedAt)
+	}
+	if m.FieldCleared(role.FieldValidityChangedAt) {
+		fields = append(fields, role.FieldValidityChangedAt)
+	}
+	if m.FieldCleared(role.FieldActivationSetAt) {
+		fields = append(fields, role.FieldActivationSetAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *RoleMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *RoleMutation) ClearField(name string) error {
+	switch name {
+	case role.FieldAdministrativeStatus:
+		m.ClearAdministrativeStatus()
+		return nil
+	case role.FieldValidFrom:
+		m.ClearValidFrom()
+		return nil
+	case role.FieldValidTo:
+		m.ClearValidTo()
+		return nil
+	case role.FieldDisableReason:
+		m.ClearDisableReason()
+		return nil
+	case role.FieldEnabledAt:
+		m.ClearEnabledAt()
+		return nil
+	case role.FieldDisabledAt:
+		m.ClearDisabledAt()
+		return nil
+	case role.FieldArchivedAt:
+		m.ClearArchivedAt()
+		return nil
+	case role.FieldValidityChangedAt:
+		m.ClearValidityChangedAt()
+		return nil
+	case role.FieldActivationSetAt:
+		m.ClearActivationSetAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Role nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *RoleMutation) ResetField(name string) error {
+	switch name {
+	case role.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case role.FieldAdministrativeStatus:
+		m.ResetAdministrativeStatus()
+		return nil
+	case role.FieldValidFrom:
+		m.ResetValidFrom()
+		return nil
+	case role.FieldValidTo:
+		m.ResetValidTo()
+		return nil
+	case role.FieldDisableReason:
+		m.ResetDisableReason()
+		return nil
+	case role.FieldEnabledAt:
+		m.ResetEnabledAt()
+		return nil
+	case role.FieldDisabledAt:
+		m.ResetDisabledAt()
+		return nil
+	case role.FieldArchivedAt:
+		m.ResetArchivedAt()
+		return nil
+	case role.FieldValidityChangedAt:
+		m.ResetValidityChangedAt()
+		return nil
+	case role.FieldActivationSetAt:
+		m.ResetActivationSetAt()
+		return nil
+	case role.FieldName:
+		m.ResetName()
+		return nil
+	}
+	return fmt.Errorf("unknown Role field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *RoleMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.assignments != nil {
+		edges = append(edges, role.EdgeAssignments)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *RoleMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case role.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.assignments))
+		for id := range m.assignments {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *RoleMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.removedassignments != nil {
+		edges = append(edges, role.EdgeAssignments)
+	}
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *RoleMutation) RemovedIDs(name string) []ent.Value {
+	switch name {
+	case role.EdgeAssignments:
+		ids := make([]ent.Value, 0, len(m.removedassignments))
+		for id := range m.removedassignments {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *RoleMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedassignments {
+		edges = append(edges, role.EdgeAssignments)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *RoleMutation) EdgeCleared(name string) bool {
+	switch name {
+	case role.EdgeAssignments:
+		return m.clearedassignments
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *RoleMutation) ClearEdge(name string) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Role unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *RoleMutation) ResetEdge(name string) error {
+	switch name {
+	case role.EdgeAssignments:
+		m.ResetAssignments()
+		return nil
+	}
+	return fmt.Errorf("unknown Role edge %s", name)
+}
+
 // SessionMutation represents an operation that mutates the Session nodes in the graph.
 type SessionMutation struct {
 	config
@@ -12347,6 +17455,8 @@ type SessionMutation struct {
 	clearedapplication    bool
 	identifier            *uuid.UUID
 	clearedidentifier     bool
+	organization          *uuid.UUID
+	clearedorganization   bool
 	flows                 map[uuid.UUID]struct{}
 	removedflows          map[uuid.UUID]struct{}
 	clearedflows          bool
@@ -12627,6 +17737,55 @@ func (m *SessionMutation) IdentifierIDCleared() bool {
 func (m *SessionMutation) ResetIdentifierID() {
 	m.identifier = nil
 	delete(m.clearedFields, session.FieldIdentifierID)
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (m *SessionMutation) SetOrganizationID(u uuid.UUID) {
+	m.organization = &u
+}
+
+// OrganizationID returns the value of the "organization_id" field in the mutation.
+func (m *SessionMutation) OrganizationID() (r uuid.UUID, exists bool) {
+	v := m.organization
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrganizationID returns the old "organization_id" field's value of the Session entity.
+// If the Session object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SessionMutation) OldOrganizationID(ctx context.Context) (v *uuid.UUID, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrganizationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrganizationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrganizationID: %w", err)
+	}
+	return oldValue.OrganizationID, nil
+}
+
+// ClearOrganizationID clears the value of the "organization_id" field.
+func (m *SessionMutation) ClearOrganizationID() {
+	m.organization = nil
+	m.clearedFields[session.FieldOrganizationID] = struct{}{}
+}
+
+// OrganizationIDCleared returns if the "organization_id" field was cleared in this mutation.
+func (m *SessionMutation) OrganizationIDCleared() bool {
+	_, ok := m.clearedFields[session.FieldOrganizationID]
+	return ok
+}
+
+// ResetOrganizationID resets all changes to the "organization_id" field.
+func (m *SessionMutation) ResetOrganizationID() {
+	m.organization = nil
+	delete(m.clearedFields, session.FieldOrganizationID)
 }
 
 // SetMethods sets the "methods" field.
@@ -13142,6 +18301,33 @@ func (m *SessionMutation) ResetIdentifier() {
 	m.clearedidentifier = false
 }
 
+// ClearOrganization clears the "organization" edge to the Organization entity.
+func (m *SessionMutation) ClearOrganization() {
+	m.clearedorganization = true
+	m.clearedFields[session.FieldOrganizationID] = struct{}{}
+}
+
+// OrganizationCleared reports if the "organization" edge to the Organization entity was cleared.
+func (m *SessionMutation) OrganizationCleared() bool {
+	return m.OrganizationIDCleared() || m.clearedorganization
+}
+
+// OrganizationIDs returns the "organization" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// OrganizationID instead. It exists only for internal usage by the builders.
+func (m *SessionMutation) OrganizationIDs() (ids []uuid.UUID) {
+	if id := m.organization; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetOrganization resets all changes to the "organization" edge.
+func (m *SessionMutation) ResetOrganization() {
+	m.organization = nil
+	m.clearedorganization = false
+}
+
 // AddFlowIDs adds the "flows" edge to the Flow entity by ids.
 func (m *SessionMutation) AddFlowIDs(ids ...uuid.UUID) {
 	if m.flows == nil {
@@ -13230,7 +18416,7 @@ func (m *SessionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *SessionMutation) Fields() []string {
-	fields := make([]string, 0, 13)
+	fields := make([]string, 0, 14)
 	if m.created_at != nil {
 		fields = append(fields, session.FieldCreatedAt)
 	}
@@ -13242,6 +18428,9 @@ func (m *SessionMutation) Fields() []string {
 	}
 	if m.identifier != nil {
 		fields = append(fields, session.FieldIdentifierID)
+	}
+	if m.organization != nil {
+		fields = append(fields, session.FieldOrganizationID)
 	}
 	if m.methods != nil {
 		fields = append(fields, session.FieldMethods)
@@ -13286,6 +18475,8 @@ func (m *SessionMutation) Field(name string) (ent.Value, bool) {
 		return m.ClientID()
 	case session.FieldIdentifierID:
 		return m.IdentifierID()
+	case session.FieldOrganizationID:
+		return m.OrganizationID()
 	case session.FieldMethods:
 		return m.Methods()
 	case session.FieldAmr:
@@ -13321,6 +18512,8 @@ func (m *SessionMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldClientID(ctx)
 	case session.FieldIdentifierID:
 		return m.OldIdentifierID(ctx)
+	case session.FieldOrganizationID:
+		return m.OldOrganizationID(ctx)
 	case session.FieldMethods:
 		return m.OldMethods(ctx)
 	case session.FieldAmr:
@@ -13375,6 +18568,13 @@ func (m *SessionMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetIdentifierID(v)
+		return nil
+	case session.FieldOrganizationID:
+		v, ok := value.(uuid.UUID)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrganizationID(v)
 		return nil
 	case session.FieldMethods:
 		v, ok := value.(string)
@@ -13502,6 +18702,9 @@ func (m *SessionMutation) ClearedFields() []string {
 	if m.FieldCleared(session.FieldIdentifierID) {
 		fields = append(fields, session.FieldIdentifierID)
 	}
+	if m.FieldCleared(session.FieldOrganizationID) {
+		fields = append(fields, session.FieldOrganizationID)
+	}
 	if m.FieldCleared(session.FieldRotations) {
 		fields = append(fields, session.FieldRotations)
 	}
@@ -13531,6 +18734,9 @@ func (m *SessionMutation) ClearField(name string) error {
 	case session.FieldIdentifierID:
 		m.ClearIdentifierID()
 		return nil
+	case session.FieldOrganizationID:
+		m.ClearOrganizationID()
+		return nil
 	case session.FieldRotations:
 		m.ClearRotations()
 		return nil
@@ -13559,6 +18765,9 @@ func (m *SessionMutation) ResetField(name string) error {
 		return nil
 	case session.FieldIdentifierID:
 		m.ResetIdentifierID()
+		return nil
+	case session.FieldOrganizationID:
+		m.ResetOrganizationID()
 		return nil
 	case session.FieldMethods:
 		m.ResetMethods()
@@ -13593,7 +18802,7 @@ func (m *SessionMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *SessionMutation) AddedEdges() []string {
-	edges := make([]string, 0, 4)
+	edges := make([]string, 0, 5)
 	if m.identity != nil {
 		edges = append(edges, session.EdgeIdentity)
 	}
@@ -13602,6 +18811,9 @@ func (m *SessionMutation) AddedEdges() []string {
 	}
 	if m.identifier != nil {
 		edges = append(edges, session.EdgeIdentifier)
+	}
+	if m.organization != nil {
+		edges = append(edges, session.EdgeOrganization)
 	}
 	if m.flows != nil {
 		edges = append(edges, session.EdgeFlows)
@@ -13625,6 +18837,10 @@ func (m *SessionMutation) AddedIDs(name string) []ent.Value {
 		if id := m.identifier; id != nil {
 			return []ent.Value{*id}
 		}
+	case session.EdgeOrganization:
+		if id := m.organization; id != nil {
+			return []ent.Value{*id}
+		}
 	case session.EdgeFlows:
 		ids := make([]ent.Value, 0, len(m.flows))
 		for id := range m.flows {
@@ -13637,7 +18853,7 @@ func (m *SessionMutation) AddedIDs(name string) []ent.Value {
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *SessionMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 4)
+	edges := make([]string, 0, 5)
 	if m.removedflows != nil {
 		edges = append(edges, session.EdgeFlows)
 	}
@@ -13660,7 +18876,7 @@ func (m *SessionMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *SessionMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 4)
+	edges := make([]string, 0, 5)
 	if m.clearedidentity {
 		edges = append(edges, session.EdgeIdentity)
 	}
@@ -13669,6 +18885,9 @@ func (m *SessionMutation) ClearedEdges() []string {
 	}
 	if m.clearedidentifier {
 		edges = append(edges, session.EdgeIdentifier)
+	}
+	if m.clearedorganization {
+		edges = append(edges, session.EdgeOrganization)
 	}
 	if m.clearedflows {
 		edges = append(edges, session.EdgeFlows)
@@ -13686,6 +18905,8 @@ func (m *SessionMutation) EdgeCleared(name string) bool {
 		return m.clearedapplication
 	case session.EdgeIdentifier:
 		return m.clearedidentifier
+	case session.EdgeOrganization:
+		return m.clearedorganization
 	case session.EdgeFlows:
 		return m.clearedflows
 	}
@@ -13705,6 +18926,9 @@ func (m *SessionMutation) ClearEdge(name string) error {
 	case session.EdgeIdentifier:
 		m.ClearIdentifier()
 		return nil
+	case session.EdgeOrganization:
+		m.ClearOrganization()
+		return nil
 	}
 	return fmt.Errorf("unknown Session unique edge %s", name)
 }
@@ -13721,6 +18945,9 @@ func (m *SessionMutation) ResetEdge(name string) error {
 		return nil
 	case session.EdgeIdentifier:
 		m.ResetIdentifier()
+		return nil
+	case session.EdgeOrganization:
+		m.ResetOrganization()
 		return nil
 	case session.EdgeFlows:
 		m.ResetFlows()
@@ -14221,4 +19448,715 @@ func (m *SigningKeyMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *SigningKeyMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown SigningKey edge %s", name)
+}
+
+// WebhookMutation represents an operation that mutates the Webhook nodes in the graph.
+type WebhookMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *uuid.UUID
+	created_at        *time.Time
+	url               *string
+	description       *string
+	event_types       *[]string
+	appendevent_types []string
+	enabled           *bool
+	sealed_secret     *[]byte
+	clearedFields     map[string]struct{}
+	failures          map[uuid.UUID]struct{}
+	removedfailures   map[uuid.UUID]struct{}
+	clearedfailures   bool
+	done              bool
+	oldValue          func(context.Context) (*Webhook, error)
+	predicates        []predicate.Webhook
+}
+
+var _ ent.Mutation = (*WebhookMutation)(nil)
+
+// webhookOption allows management of the mutation configuration using functional options.
+type webhookOption func(*WebhookMutation)
+
+// newWebhookMutation creates new mutation for the Webhook entity.
+func newWebhookMutation(c config, op Op, opts ...webhookOption) *WebhookMutation {
+	m := &WebhookMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeWebhook,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withWebhookID sets the ID field of the mutation.
+func withWebhookID(id uuid.UUID) webhookOption {
+	return func(m *WebhookMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Webhook
+		)
+		m.oldValue = func(ctx context.Context) (*Webhook, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Webhook.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withWebhook sets the old Webhook of the mutation.
+func withWebhook(node *Webhook) webhookOption {
+	return func(m *WebhookMutation) {
+		m.oldValue = func(context.Context) (*Webhook, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m WebhookMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m WebhookMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Webhook entities.
+func (m *WebhookMutation) SetID(id uuid.UUID) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *WebhookMutation) ID() (id uuid.UUID, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *WebhookMutation) IDs(ctx context.Context) ([]uuid.UUID, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []uuid.UUID{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Webhook.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *WebhookMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *WebhookMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *WebhookMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetURL sets the "url" field.
+func (m *WebhookMutation) SetURL(s string) {
+	m.url = &s
+}
+
+// URL returns the value of the "url" field in the mutation.
+func (m *WebhookMutation) URL() (r string, exists bool) {
+	v := m.url
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldURL returns the old "url" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldURL(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldURL is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldURL requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldURL: %w", err)
+	}
+	return oldValue.URL, nil
+}
+
+// ResetURL resets all changes to the "url" field.
+func (m *WebhookMutation) ResetURL() {
+	m.url = nil
+}
+
+// SetDescription sets the "description" field.
+func (m *WebhookMutation) SetDescription(s string) {
+	m.description = &s
+}
+
+// Description returns the value of the "description" field in the mutation.
+func (m *WebhookMutation) Description() (r string, exists bool) {
+	v := m.description
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDescription returns the old "description" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldDescription(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDescription is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDescription requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDescription: %w", err)
+	}
+	return oldValue.Description, nil
+}
+
+// ResetDescription resets all changes to the "description" field.
+func (m *WebhookMutation) ResetDescription() {
+	m.description = nil
+}
+
+// SetEventTypes sets the "event_types" field.
+func (m *WebhookMutation) SetEventTypes(s []string) {
+	m.event_types = &s
+	m.appendevent_types = nil
+}
+
+// EventTypes returns the value of the "event_types" field in the mutation.
+func (m *WebhookMutation) EventTypes() (r []string, exists bool) {
+	v := m.event_types
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEventTypes returns the old "event_types" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldEventTypes(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEventTypes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEventTypes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEventTypes: %w", err)
+	}
+	return oldValue.EventTypes, nil
+}
+
+// AppendEventTypes adds s to the "event_types" field.
+func (m *WebhookMutation) AppendEventTypes(s []string) {
+	m.appendevent_types = append(m.appendevent_types, s...)
+}
+
+// AppendedEventTypes returns the list of values that were appended to the "event_types" field in this mutation.
+func (m *WebhookMutation) AppendedEventTypes() ([]string, bool) {
+	if len(m.appendevent_types) == 0 {
+		return nil, false
+	}
+	return m.appendevent_types, true
+}
+
+// ResetEventTypes resets all changes to the "event_types" field.
+func (m *WebhookMutation) ResetEventTypes() {
+	m.event_types = nil
+	m.appendevent_types = nil
+}
+
+// SetEnabled sets the "enabled" field.
+func (m *WebhookMutation) SetEnabled(b bool) {
+	m.enabled = &b
+}
+
+// Enabled returns the value of the "enabled" field in the mutation.
+func (m *WebhookMutation) Enabled() (r bool, exists bool) {
+	v := m.enabled
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEnabled returns the old "enabled" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldEnabled(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEnabled is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEnabled requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEnabled: %w", err)
+	}
+	return oldValue.Enabled, nil
+}
+
+// ResetEnabled resets all changes to the "enabled" field.
+func (m *WebhookMutation) ResetEnabled() {
+	m.enabled = nil
+}
+
+// SetSealedSecret sets the "sealed_secret" field.
+func (m *WebhookMutation) SetSealedSecret(b []byte) {
+	m.sealed_secret = &b
+}
+
+// SealedSecret returns the value of the "sealed_secret" field in the mutation.
+func (m *WebhookMutation) SealedSecret() (r []byte, exists bool) {
+	v := m.sealed_secret
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSealedSecret returns the old "sealed_secret" field's value of the Webhook entity.
+// If the Webhook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WebhookMutation) OldSealedSecret(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSealedSecret is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSealedSecret requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSealedSecret: %w", err)
+	}
+	return oldValue.SealedSecret, nil
+}
+
+// ResetSealedSecret resets all changes to the "sealed_secret" field.
+func (m *WebhookMutation) ResetSealedSecret() {
+	m.sealed_secret = nil
+}
+
+// AddFailureIDs adds the "failures" edge to the FailedDelivery entity by ids.
+func (m *WebhookMutation) AddFailureIDs(ids ...uuid.UUID) {
+	if m.failures == nil {
+		m.failures = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		m.failures[ids[i]] = struct{}{}
+	}
+}
+
+// ClearFailures clears the "failures" edge to the FailedDelivery entity.
+func (m *WebhookMutation) ClearFailures() {
+	m.clearedfailures = true
+}
+
+// FailuresCleared reports if the "failures" edge to the FailedDelivery entity was cleared.
+func (m *WebhookMutation) FailuresCleared() bool {
+	return m.clearedfailures
+}
+
+// RemoveFailureIDs removes the "failures" edge to the FailedDelivery entity by IDs.
+func (m *WebhookMutation) RemoveFailureIDs(ids ...uuid.UUID) {
+	if m.removedfailures == nil {
+		m.removedfailures = make(map[uuid.UUID]struct{})
+	}
+	for i := range ids {
+		delete(m.failures, ids[i])
+		m.removedfailures[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedFailures returns the removed IDs of the "failures" edge to the FailedDelivery entity.
+func (m *WebhookMutation) RemovedFailuresIDs() (ids []uuid.UUID) {
+	for id := range m.removedfailures {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// FailuresIDs returns the "failures" edge IDs in the mutation.
+func (m *WebhookMutation) FailuresIDs() (ids []uuid.UUID) {
+	for id := range m.failures {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetFailures resets all changes to the "failures" edge.
+func (m *WebhookMutation) ResetFailures() {
+	m.failures = nil
+	m.clearedfailures = false
+	m.removedfailures = nil
+}
+
+// Where appends a list predicates to the WebhookMutation builder.
+func (m *WebhookMutation) Where(ps ...predicate.Webhook) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the WebhookMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *WebhookMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Webhook, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *WebhookMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *WebhookMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Webhook).
+func (m *WebhookMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *WebhookMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.created_at != nil {
+		fields = append(fields, webhook.FieldCreatedAt)
+	}
+	if m.url != nil {
+		fields = append(fields, webhook.FieldURL)
+	}
+	if m.description != nil {
+		fields = append(fields, webhook.FieldDescription)
+	}
+	if m.event_types != nil {
+		fields = append(fields, webhook.FieldEventTypes)
+	}
+	if m.enabled != nil {
+		fields = append(fields, webhook.FieldEnabled)
+	}
+	if m.sealed_secret != nil {
+		fields = append(fields, webhook.FieldSealedSecret)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *WebhookMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case webhook.FieldCreatedAt:
+		return m.CreatedAt()
+	case webhook.FieldURL:
+		return m.URL()
+	case webhook.FieldDescription:
+		return m.Description()
+	case webhook.FieldEventTypes:
+		return m.EventTypes()
+	case webhook.FieldEnabled:
+		return m.Enabled()
+	case webhook.FieldSealedSecret:
+		return m.SealedSecret()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *WebhookMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case webhook.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case webhook.FieldURL:
+		return m.OldURL(ctx)
+	case webhook.FieldDescription:
+		return m.OldDescription(ctx)
+	case webhook.FieldEventTypes:
+		return m.OldEventTypes(ctx)
+	case webhook.FieldEnabled:
+		return m.OldEnabled(ctx)
+	case webhook.FieldSealedSecret:
+		return m.OldSealedSecret(ctx)
+	}
+	return nil, fmt.Errorf("unknown Webhook field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WebhookMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case webhook.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case webhook.FieldURL:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetURL(v)
+		return nil
+	case webhook.FieldDescription:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDescription(v)
+		return nil
+	case webhook.FieldEventTypes:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEventTypes(v)
+		return nil
+	case webhook.FieldEnabled:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEnabled(v)
+		return nil
+	case webhook.FieldSealedSecret:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSealedSecret(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Webhook field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *WebhookMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *WebhookMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *WebhookMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Webhook numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *WebhookMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *WebhookMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *WebhookMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown Webhook nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *WebhookMutation) ResetField(name string) error {
+	switch name {
+	case webhook.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case webhook.FieldURL:
+		m.ResetURL()
+		return nil
+	case webhook.FieldDescription:
+		m.ResetDescription()
+		return nil
+	case webhook.FieldEventTypes:
+		m.ResetEventTypes()
+		return nil
+	case webhook.FieldEnabled:
+		m.ResetEnabled()
+		return nil
+	case webhook.FieldSealedSecret:
+		m.ResetSealedSecret()
+		return nil
+	}
+	return fmt.Errorf("unknown Webhook field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *WebhookMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.failures != nil {
+		edges = append(edges, webhook.EdgeFailures)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *WebhookMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case webhook.EdgeFailures:
+		ids := make([]ent.Value, 0, len(m.failures))
+		for id := range m.failures {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *WebhookMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.removedfailures != nil {
+		edges = append(edges, webhook.EdgeFailures)
+	}
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *WebhookMutation) RemovedIDs(name string) []ent.Value {
+	switch name {
+	case webhook.EdgeFailures:
+		ids := make([]ent.Value, 0, len(m.removedfailures))
+		for id := range m.removedfailures {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *WebhookMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedfailures {
+		edges = append(edges, webhook.EdgeFailures)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *WebhookMutation) EdgeCleared(name string) bool {
+	switch name {
+	case webhook.EdgeFailures:
+		return m.clearedfailures
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *WebhookMutation) ClearEdge(name string) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Webhook unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *WebhookMutation) ResetEdge(name string) error {
+	switch name {
+	case webhook.EdgeFailures:
+		m.ResetFailures()
+		return nil
+	}
+	return fmt.Errorf("unknown Webhook edge %s", name)
 }

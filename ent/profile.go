@@ -52,6 +52,12 @@ type Profile struct {
 	OperatorMetadata string `json:"operator_metadata,omitempty"`
 	// UpdatedAt holds the value of the "updated_at" field.
 	UpdatedAt time.Time `json:"updated_at,omitempty"`
+	// SearchFullName holds the value of the "search_full_name" field.
+	SearchFullName string `json:"search_full_name,omitempty"`
+	// SearchLastName holds the value of the "search_last_name" field.
+	SearchLastName string `json:"search_last_name,omitempty"`
+	// SearchDisplayName holds the value of the "search_display_name" field.
+	SearchDisplayName string `json:"search_display_name,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the ProfileQuery when eager-loading is set.
 	Edges        ProfileEdges `json:"edges"`
@@ -85,7 +91,7 @@ func (*Profile) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case profile.FieldTags:
 			values[i] = new([]byte)
-		case profile.FieldEmail, profile.FieldPhoneNumber, profile.FieldFullName, profile.FieldFirstName, profile.FieldLastName, profile.FieldDisplayName, profile.FieldAvatarURL, profile.FieldTimeZone, profile.FieldLocale, profile.FieldReference, profile.FieldMetadata, profile.FieldOperatorMetadata:
+		case profile.FieldEmail, profile.FieldPhoneNumber, profile.FieldFullName, profile.FieldFirstName, profile.FieldLastName, profile.FieldDisplayName, profile.FieldAvatarURL, profile.FieldTimeZone, profile.FieldLocale, profile.FieldReference, profile.FieldMetadata, profile.FieldOperatorMetadata, profile.FieldSearchFullName, profile.FieldSearchLastName, profile.FieldSearchDisplayName:
 			values[i] = new(sql.NullString)
 		case profile.FieldEmailVerifiedAt, profile.FieldUpdatedAt:
 			values[i] = new(sql.NullTime)
@@ -219,6 +225,24 @@ func (_m *Profile) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.UpdatedAt = value.Time
 			}
+		case profile.FieldSearchFullName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field search_full_name", values[i])
+			} else if value.Valid {
+				_m.SearchFullName = value.String
+			}
+		case profile.FieldSearchLastName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field search_last_name", values[i])
+			} else if value.Valid {
+				_m.SearchLastName = value.String
+			}
+		case profile.FieldSearchDisplayName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field search_display_name", values[i])
+			} else if value.Valid {
+				_m.SearchDisplayName = value.String
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -325,6 +349,15 @@ func (_m *Profile) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("updated_at=")
 	builder.WriteString(_m.UpdatedAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("search_full_name=")
+	builder.WriteString(_m.SearchFullName)
+	builder.WriteString(", ")
+	builder.WriteString("search_last_name=")
+	builder.WriteString(_m.SearchLastName)
+	builder.WriteString(", ")
+	builder.WriteString("search_display_name=")
+	builder.WriteString(_m.SearchDisplayName)
 	builder.WriteByte(')')
 	return builder.String()
 }

@@ -217,6 +217,48 @@ func (_c *ProfileCreate) SetUpdatedAt(v time.Time) *ProfileCreate {
 	return _c
 }
 
+// SetSearchFullName sets the "search_full_name" field.
+func (_c *ProfileCreate) SetSearchFullName(v string) *ProfileCreate {
+	_c.mutation.SetSearchFullName(v)
+	return _c
+}
+
+// SetNillableSearchFullName sets the "search_full_name" field if the given value is not nil.
+func (_c *ProfileCreate) SetNillableSearchFullName(v *string) *ProfileCreate {
+	if v != nil {
+		_c.SetSearchFullName(*v)
+	}
+	return _c
+}
+
+// SetSearchLastName sets the "search_last_name" field.
+func (_c *ProfileCreate) SetSearchLastName(v string) *ProfileCreate {
+	_c.mutation.SetSearchLastName(v)
+	return _c
+}
+
+// SetNillableSearchLastName sets the "search_last_name" field if the given value is not nil.
+func (_c *ProfileCreate) SetNillableSearchLastName(v *string) *ProfileCreate {
+	if v != nil {
+		_c.SetSearchLastName(*v)
+	}
+	return _c
+}
+
+// SetSearchDisplayName sets the "search_display_name" field.
+func (_c *ProfileCreate) SetSearchDisplayName(v string) *ProfileCreate {
+	_c.mutation.SetSearchDisplayName(v)
+	return _c
+}
+
+// SetNillableSearchDisplayName sets the "search_display_name" field if the given value is not nil.
+func (_c *ProfileCreate) SetNillableSearchDisplayName(v *string) *ProfileCreate {
+	if v != nil {
+		_c.SetSearchDisplayName(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *ProfileCreate) SetID(v uuid.UUID) *ProfileCreate {
 	_c.mutation.SetID(v)
@@ -283,6 +325,18 @@ func (_c *ProfileCreate) defaults() {
 		v := profile.DefaultOperatorMetadata
 		_c.mutation.SetOperatorMetadata(v)
 	}
+	if _, ok := _c.mutation.SearchFullName(); !ok {
+		v := profile.DefaultSearchFullName
+		_c.mutation.SetSearchFullName(v)
+	}
+	if _, ok := _c.mutation.SearchLastName(); !ok {
+		v := profile.DefaultSearchLastName
+		_c.mutation.SetSearchLastName(v)
+	}
+	if _, ok := _c.mutation.SearchDisplayName(); !ok {
+		v := profile.DefaultSearchDisplayName
+		_c.mutation.SetSearchDisplayName(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := profile.DefaultID()
 		_c.mutation.SetID(v)
@@ -308,6 +362,15 @@ func (_c *ProfileCreate) check() error {
 	}
 	if _, ok := _c.mutation.UpdatedAt(); !ok {
 		return &ValidationError{Name: "updated_at", err: errors.New(`ent: missing required field "Profile.updated_at"`)}
+	}
+	if _, ok := _c.mutation.SearchFullName(); !ok {
+		return &ValidationError{Name: "search_full_name", err: errors.New(`ent: missing required field "Profile.search_full_name"`)}
+	}
+	if _, ok := _c.mutation.SearchLastName(); !ok {
+		return &ValidationError{Name: "search_last_name", err: errors.New(`ent: missing required field "Profile.search_last_name"`)}
+	}
+	if _, ok := _c.mutation.SearchDisplayName(); !ok {
+		return &ValidationError{Name: "search_display_name", err: errors.New(`ent: missing required field "Profile.search_display_name"`)}
 	}
 	if len(_c.mutation.IdentityIDs()) == 0 {
 		return &ValidationError{Name: "identity", err: errors.New(`ent: missing required edge "Profile.identity"`)}
@@ -407,6 +470,18 @@ func (_c *ProfileCreate) createSpec() (*Profile, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.UpdatedAt(); ok {
 		_spec.SetField(profile.FieldUpdatedAt, field.TypeTime, value)
 		_node.UpdatedAt = value
+	}
+	if value, ok := _c.mutation.SearchFullName(); ok {
+		_spec.SetField(profile.FieldSearchFullName, field.TypeString, value)
+		_node.SearchFullName = value
+	}
+	if value, ok := _c.mutation.SearchLastName(); ok {
+		_spec.SetField(profile.FieldSearchLastName, field.TypeString, value)
+		_node.SearchLastName = value
+	}
+	if value, ok := _c.mutation.SearchDisplayName(); ok {
+		_spec.SetField(profile.FieldSearchDisplayName, field.TypeString, value)
+		_node.SearchDisplayName = value
 	}
 	if nodes := _c.mutation.IdentityIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -714,6 +789,42 @@ func (u *ProfileUpsert) SetUpdatedAt(v time.Time) *ProfileUpsert {
 // UpdateUpdatedAt sets the "updated_at" field to the value that was provided on create.
 func (u *ProfileUpsert) UpdateUpdatedAt() *ProfileUpsert {
 	u.SetExcluded(profile.FieldUpdatedAt)
+	return u
+}
+
+// SetSearchFullName sets the "search_full_name" field.
+func (u *ProfileUpsert) SetSearchFullName(v string) *ProfileUpsert {
+	u.Set(profile.FieldSearchFullName, v)
+	return u
+}
+
+// UpdateSearchFullName sets the "search_full_name" field to the value that was provided on create.
+func (u *ProfileUpsert) UpdateSearchFullName() *ProfileUpsert {
+	u.SetExcluded(profile.FieldSearchFullName)
+	return u
+}
+
+// SetSearchLastName sets the "search_last_name" field.
+func (u *ProfileUpsert) SetSearchLastName(v string) *ProfileUpsert {
+	u.Set(profile.FieldSearchLastName, v)
+	return u
+}
+
+// UpdateSearchLastName sets the "search_last_name" field to the value that was provided on create.
+func (u *ProfileUpsert) UpdateSearchLastName() *ProfileUpsert {
+	u.SetExcluded(profile.FieldSearchLastName)
+	return u
+}
+
+// SetSearchDisplayName sets the "search_display_name" field.
+func (u *ProfileUpsert) SetSearchDisplayName(v string) *ProfileUpsert {
+	u.Set(profile.FieldSearchDisplayName, v)
+	return u
+}
+
+// UpdateSearchDisplayName sets the "search_display_name" field to the value that was provided on create.
+func (u *ProfileUpsert) UpdateSearchDisplayName() *ProfileUpsert {
+	u.SetExcluded(profile.FieldSearchDisplayName)
 	return u
 }
 
@@ -1045,6 +1156,48 @@ func (u *ProfileUpsertOne) SetUpdatedAt(v time.Time) *ProfileUpsertOne {
 func (u *ProfileUpsertOne) UpdateUpdatedAt() *ProfileUpsertOne {
 	return u.Update(func(s *ProfileUpsert) {
 		s.UpdateUpdatedAt()
+	})
+}
+
+// SetSearchFullName sets the "search_full_name" field.
+func (u *ProfileUpsertOne) SetSearchFullName(v string) *ProfileUpsertOne {
+	return u.Update(func(s *ProfileUpsert) {
+		s.SetSearchFullName(v)
+	})
+}
+
+// UpdateSearchFullName sets the "search_full_name" field to the value that was provided on create.
+func (u *ProfileUpsertOne) UpdateSearchFullName() *ProfileUpsertOne {
+	return u.Update(func(s *ProfileUpsert) {
+		s.UpdateSearchFullName()
+	})
+}
+
+// SetSearchLastName sets the "search_last_name" field.
+func (u *ProfileUpsertOne) SetSearchLastName(v string) *ProfileUpsertOne {
+	return u.Update(func(s *ProfileUpsert) {
+		s.SetSearchLastName(v)
+	})
+}
+
+// UpdateSearchLastName sets the "search_last_name" field to the value that was provided on create.
+func (u *ProfileUpsertOne) UpdateSearchLastName() *ProfileUpsertOne {
+	return u.Update(func(s *ProfileUpsert) {
+		s.UpdateSearchLastName()
+	})
+}
+
+// SetSearchDisplayName sets the "search_display_name" field.
+func (u *ProfileUpsertOne) SetSearchDisplayName(v string) *ProfileUpsertOne {
+	return u.Update(func(s *ProfileUpsert) {
+		s.SetSearchDisplayName(v)
+	})
+}
+
+// UpdateSearchDisplayName sets the "search_display_name" field to the value that was provided on create.
+func (u *ProfileUpsertOne) UpdateSearchDisplayName() *ProfileUpsertOne {
+	return u.Update(func(s *ProfileUpsert) {
+		s.UpdateSearchDisplayName()
 	})
 }
 
@@ -1543,6 +1696,48 @@ func (u *ProfileUpsertBulk) SetUpdatedAt(v time.Time) *ProfileUpsertBulk {
 func (u *ProfileUpsertBulk) UpdateUpdatedAt() *ProfileUpsertBulk {
 	return u.Update(func(s *ProfileUpsert) {
 		s.UpdateUpdatedAt()
+	})
+}
+
+// SetSearchFullName sets the "search_full_name" field.
+func (u *ProfileUpsertBulk) SetSearchFullName(v string) *ProfileUpsertBulk {
+	return u.Update(func(s *ProfileUpsert) {
+		s.SetSearchFullName(v)
+	})
+}
+
+// UpdateSearchFullName sets the "search_full_name" field to the value that was provided on create.
+func (u *ProfileUpsertBulk) UpdateSearchFullName() *ProfileUpsertBulk {
+	return u.Update(func(s *ProfileUpsert) {
+		s.UpdateSearchFullName()
+	})
+}
+
+// SetSearchLastName sets the "search_last_name" field.
+func (u *ProfileUpsertBulk) SetSearchLastName(v string) *ProfileUpsertBulk {
+	return u.Update(func(s *ProfileUpsert) {
+		s.SetSearchLastName(v)
+	})
+}
+
+// UpdateSearchLastName sets the "search_last_name" field to the value that was provided on create.
+func (u *ProfileUpsertBulk) UpdateSearchLastName() *ProfileUpsertBulk {
+	return u.Update(func(s *ProfileUpsert) {
+		s.UpdateSearchLastName()
+	})
+}
+
+// SetSearchDisplayName sets the "search_display_name" field.
+func (u *ProfileUpsertBulk) SetSearchDisplayName(v string) *ProfileUpsertBulk {
+	return u.Update(func(s *ProfileUpsert) {
+		s.SetSearchDisplayName(v)
+	})
+}
+
+// UpdateSearchDisplayName sets the "search_display_name" field to the value that was provided on create.
+func (u *ProfileUpsertBulk) UpdateSearchDisplayName() *ProfileUpsertBulk {
+	return u.Update(func(s *ProfileUpsert) {
+		s.UpdateSearchDisplayName()
 	})
 }
 

@@ -297,6 +297,48 @@ func (_u *ProfileUpdate) SetNillableUpdatedAt(v *time.Time) *ProfileUpdate {
 	return _u
 }
 
+// SetSearchFullName sets the "search_full_name" field.
+func (_u *ProfileUpdate) SetSearchFullName(v string) *ProfileUpdate {
+	_u.mutation.SetSearchFullName(v)
+	return _u
+}
+
+// SetNillableSearchFullName sets the "search_full_name" field if the given value is not nil.
+func (_u *ProfileUpdate) SetNillableSearchFullName(v *string) *ProfileUpdate {
+	if v != nil {
+		_u.SetSearchFullName(*v)
+	}
+	return _u
+}
+
+// SetSearchLastName sets the "search_last_name" field.
+func (_u *ProfileUpdate) SetSearchLastName(v string) *ProfileUpdate {
+	_u.mutation.SetSearchLastName(v)
+	return _u
+}
+
+// SetNillableSearchLastName sets the "search_last_name" field if the given value is not nil.
+func (_u *ProfileUpdate) SetNillableSearchLastName(v *string) *ProfileUpdate {
+	if v != nil {
+		_u.SetSearchLastName(*v)
+	}
+	return _u
+}
+
+// SetSearchDisplayName sets the "search_display_name" field.
+func (_u *ProfileUpdate) SetSearchDisplayName(v string) *ProfileUpdate {
+	_u.mutation.SetSearchDisplayName(v)
+	return _u
+}
+
+// SetNillableSearchDisplayName sets the "search_display_name" field if the given value is not nil.
+func (_u *ProfileUpdate) SetNillableSearchDisplayName(v *string) *ProfileUpdate {
+	if v != nil {
+		_u.SetSearchDisplayName(*v)
+	}
+	return _u
+}
+
 // Mutation returns the ProfileMutation object of the builder.
 func (_u *ProfileUpdate) Mutation() *ProfileMutation {
 	return _u.mutation
@@ -428,6 +470,15 @@ func (_u *ProfileUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if value, ok := _u.mutation.UpdatedAt(); ok {
 		_spec.SetField(profile.FieldUpdatedAt, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.SearchFullName(); ok {
+		_spec.SetField(profile.FieldSearchFullName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.SearchLastName(); ok {
+		_spec.SetField(profile.FieldSearchLastName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.SearchDisplayName(); ok {
+		_spec.SetField(profile.FieldSearchDisplayName, field.TypeString, value)
 	}
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -717,6 +768,48 @@ func (_u *ProfileUpdateOne) SetNillableUpdatedAt(v *time.Time) *ProfileUpdateOne
 	return _u
 }
 
+// SetSearchFullName sets the "search_full_name" field.
+func (_u *ProfileUpdateOne) SetSearchFullName(v string) *ProfileUpdateOne {
+	_u.mutation.SetSearchFullName(v)
+	return _u
+}
+
+// SetNillableSearchFullName sets the "search_full_name" field if the given value is not nil.
+func (_u *ProfileUpdateOne) SetNillableSearchFullName(v *string) *ProfileUpdateOne {
+	if v != nil {
+		_u.SetSearchFullName(*v)
+	}
+	return _u
+}
+
+// SetSearchLastName sets the "search_last_name" field.
+func (_u *ProfileUpdateOne) SetSearchLastName(v string) *ProfileUpdateOne {
+	_u.mutation.SetSearchLastName(v)
+	return _u
+}
+
+// SetNillableSearchLastName sets the "search_last_name" field if the given value is not nil.
+func (_u *ProfileUpdateOne) SetNillableSearchLastName(v *string) *ProfileUpdateOne {
+	if v != nil {
+		_u.SetSearchLastName(*v)
+	}
+	return _u
+}
+
+// SetSearchDisplayName sets the "search_display_name" field.
+func (_u *ProfileUpdateOne) SetSearchDisplayName(v string) *ProfileUpdateOne {
+	_u.mutation.SetSearchDisplayName(v)
+	return _u
+}
+
+// SetNillableSearchDisplayName sets the "search_display_name" field if the given value is not nil.
+func (_u *ProfileUpdateOne) SetNillableSearchDisplayName(v *string) *ProfileUpdateOne {
+	if v != nil {
+		_u.SetSearchDisplayName(*v)
+	}
+	return _u
+}
+
 // Mutation returns the ProfileMutation object of the builder.
 func (_u *ProfileUpdateOne) Mutation() *ProfileMutation {
 	return _u.mutation
@@ -878,6 +971,15 @@ func (_u *ProfileUpdateOne) sqlSave(ctx context.Context) (_node *Profile, err er
 	}
 	if value, ok := _u.mutation.UpdatedAt(); ok {
 		_spec.SetField(profile.FieldUpdatedAt, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.SearchFullName(); ok {
+		_spec.SetField(profile.FieldSearchFullName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.SearchLastName(); ok {
+		_spec.SetField(profile.FieldSearchLastName, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.SearchDisplayName(); ok {
+		_spec.SetField(profile.FieldSearchDisplayName, field.TypeString, value)
 	}
 	_node = &Profile{config: _u.config}
 	_spec.Assign = _node.assignValues

@@ -5,18 +5,23 @@ package ent
 import (
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/auditevent"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/challenge"
 	"github.com/selfsame-id/selfsame/ent/counter"
 	"github.com/selfsame-id/selfsame/ent/device"
+	"github.com/selfsame-id/selfsame/ent/faileddelivery"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/profile"
+	"github.com/selfsame-id/selfsame/ent/role"
 	"github.com/selfsame-id/selfsame/ent/schema"
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/ent/signingkey"
+	"github.com/selfsame-id/selfsame/ent/webhook"
 )
 
 // The init function reads all schema descriptors with runtime code
@@ -28,10 +33,23 @@ func init() {
 	_ = applicationMixinFields0
 	applicationFields := schema.Application{}.Fields()
 	_ = applicationFields
+	// applicationDescAssignedOnly is the schema descriptor for assigned_only field.
+	applicationDescAssignedOnly := applicationFields[4].Descriptor()
+	// application.DefaultAssignedOnly holds the default value on creation for the assigned_only field.
+	application.DefaultAssignedOnly = applicationDescAssignedOnly.Default.(bool)
 	// applicationDescID is the schema descriptor for id field.
 	applicationDescID := applicationMixinFields0[0].Descriptor()
 	// application.DefaultID holds the default value on creation for the id field.
 	application.DefaultID = applicationDescID.Default.(func() uuid.UUID)
+	assignmentMixin := schema.Assignment{}.Mixin()
+	assignmentMixinFields0 := assignmentMixin[0].Fields()
+	_ = assignmentMixinFields0
+	assignmentFields := schema.Assignment{}.Fields()
+	_ = assignmentFields
+	// assignmentDescID is the schema descriptor for id field.
+	assignmentDescID := assignmentMixinFields0[0].Descriptor()
+	// assignment.DefaultID holds the default value on creation for the id field.
+	assignment.DefaultID = assignmentDescID.Default.(func() uuid.UUID)
 	auditeventFields := schema.AuditEvent{}.Fields()
 	_ = auditeventFields
 	// auditeventDescPublicID is the schema descriptor for public_id field.
@@ -79,6 +97,15 @@ func init() {
 	deviceDescID := deviceMixinFields0[0].Descriptor()
 	// device.DefaultID holds the default value on creation for the id field.
 	device.DefaultID = deviceDescID.Default.(func() uuid.UUID)
+	faileddeliveryMixin := schema.FailedDelivery{}.Mixin()
+	faileddeliveryMixinFields0 := faileddeliveryMixin[0].Fields()
+	_ = faileddeliveryMixinFields0
+	faileddeliveryFields := schema.FailedDelivery{}.Fields()
+	_ = faileddeliveryFields
+	// faileddeliveryDescID is the schema descriptor for id field.
+	faileddeliveryDescID := faileddeliveryMixinFields0[0].Descriptor()
+	// faileddelivery.DefaultID holds the default value on creation for the id field.
+	faileddelivery.DefaultID = faileddeliveryDescID.Default.(func() uuid.UUID)
 	flowMixin := schema.Flow{}.Mixin()
 	flowMixinFields0 := flowMixin[0].Fields()
 	_ = flowMixinFields0
@@ -118,6 +145,15 @@ func init() {
 	identityDescID := identityMixinFields0[0].Descriptor()
 	// identity.DefaultID holds the default value on creation for the id field.
 	identity.DefaultID = identityDescID.Default.(func() uuid.UUID)
+	organizationMixin := schema.Organization{}.Mixin()
+	organizationMixinFields0 := organizationMixin[0].Fields()
+	_ = organizationMixinFields0
+	organizationFields := schema.Organization{}.Fields()
+	_ = organizationFields
+	// organizationDescID is the schema descriptor for id field.
+	organizationDescID := organizationMixinFields0[0].Descriptor()
+	// organization.DefaultID holds the default value on creation for the id field.
+	organization.DefaultID = organizationDescID.Default.(func() uuid.UUID)
 	profileFields := schema.Profile{}.Fields()
 	_ = profileFields
 	// profileDescFullName is the schema descriptor for full_name field.
@@ -132,21 +168,42 @@ func init() {
 	profileDescOperatorMetadata := profileFields[15].Descriptor()
 	// profile.DefaultOperatorMetadata holds the default value on creation for the operator_metadata field.
 	profile.DefaultOperatorMetadata = profileDescOperatorMetadata.Default.(string)
+	// profileDescSearchFullName is the schema descriptor for search_full_name field.
+	profileDescSearchFullName := profileFields[17].Descriptor()
+	// profile.DefaultSearchFullName holds the default value on creation for the search_full_name field.
+	profile.DefaultSearchFullName = profileDescSearchFullName.Default.(string)
+	// profileDescSearchLastName is the schema descriptor for search_last_name field.
+	profileDescSearchLastName := profileFields[18].Descriptor()
+	// profile.DefaultSearchLastName holds the default value on creation for the search_last_name field.
+	profile.DefaultSearchLastName = profileDescSearchLastName.Default.(string)
+	// profileDescSearchDisplayName is the schema descriptor for search_display_name field.
+	profileDescSearchDisplayName := profileFields[19].Descriptor()
+	// profile.DefaultSearchDisplayName holds the default value on creation for the search_display_name field.
+	profile.DefaultSearchDisplayName = profileDescSearchDisplayName.Default.(string)
 	// profileDescID is the schema descriptor for id field.
 	profileDescID := profileFields[0].Descriptor()
 	// profile.DefaultID holds the default value on creation for the id field.
 	profile.DefaultID = profileDescID.Default.(func() uuid.UUID)
+	roleMixin := schema.Role{}.Mixin()
+	roleMixinFields0 := roleMixin[0].Fields()
+	_ = roleMixinFields0
+	roleFields := schema.Role{}.Fields()
+	_ = roleFields
+	// roleDescID is the schema descriptor for id field.
+	roleDescID := roleMixinFields0[0].Descriptor()
+	// role.DefaultID holds the default value on creation for the id field.
+	role.DefaultID = roleDescID.Default.(func() uuid.UUID)
 	sessionMixin := schema.Session{}.Mixin()
 	sessionMixinFields0 := sessionMixin[0].Fields()
 	_ = sessionMixinFields0
 	sessionFields := schema.Session{}.Fields()
 	_ = sessionFields
 	// sessionDescEarlierAuthTime is the schema descriptor for earlier_auth_time field.
-	sessionDescEarlierAuthTime := sessionFields[6].Descriptor()
+	sessionDescEarlierAuthTime := sessionFields[7].Descriptor()
 	// session.DefaultEarlierAuthTime holds the default value on creation for the earlier_auth_time field.
 	session.DefaultEarlierAuthTime = sessionDescEarlierAuthTime.Default.(int64)
 	// sessionDescRefreshGeneration is the schema descriptor for refresh_generation field.
-	sessionDescRefreshGeneration := sessionFields[8].Descriptor()
+	sessionDescRefreshGeneration := sessionFields[9].Descriptor()
 	// session.DefaultRefreshGeneration holds the default value on creation for the refresh_generation field.
 	session.DefaultRefreshGeneration = sessionDescRefreshGeneration.Default.(int64)
 	// sessionDescID is the schema descriptor for id field.
@@ -162,4 +219,17 @@ func init() {
 	signingkeyDescID := signingkeyMixinFields0[0].Descriptor()
 	// signingkey.DefaultID holds the default value on creation for the id field.
 	signingkey.DefaultID = signingkeyDescID.Default.(func() uuid.UUID)
+	webhookMixin := schema.Webhook{}.Mixin()
+	webhookMixinFields0 := webhookMixin[0].Fields()
+	_ = webhookMixinFields0
+	webhookFields := schema.Webhook{}.Fields()
+	_ = webhookFields
+	// webhookDescDescription is the schema descriptor for description field.
+	webhookDescDescription := webhookFields[1].Descriptor()
+	// webhook.DefaultDescription holds the default value on creation for the description field.
+	webhook.DefaultDescription = webhookDescDescription.Default.(string)
+	// webhookDescID is the schema descriptor for id field.
+	webhookDescID := webhookMixinFields0[0].Descriptor()
+	// webhook.DefaultID holds the default value on creation for the id field.
+	webhook.DefaultID = webhookDescID.Default.(func() uuid.UUID)
 }

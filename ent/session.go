@@ -14,6 +14,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/application"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/session"
 )
 
@@ -30,6 +31,8 @@ type Session struct {
 	ClientID *uuid.UUID `json:"client_id,omitempty"`
 	// IdentifierID holds the value of the "identifier_id" field.
 	IdentifierID *uuid.UUID `json:"identifier_id,omitempty"`
+	// OrganizationID holds the value of the "organization_id" field.
+	OrganizationID *uuid.UUID `json:"organization_id,omitempty"`
 	// Separated by spaces, as is amr: every request reads them.
 	Methods string `json:"methods,omitempty"`
 	// Amr holds the value of the "amr" field.
@@ -62,11 +65,13 @@ type SessionEdges struct {
 	Application *Application `json:"application,omitempty"`
 	// Identifier holds the value of the identifier edge.
 	Identifier *Identifier `json:"identifier,omitempty"`
+	// Organization holds the value of the organization edge.
+	Organization *Organization `json:"organization,omitempty"`
 	// Flows holds the value of the flows edge.
 	Flows []*Flow `json:"flows,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [4]bool
+	loadedTypes [5]bool
 }
 
 // IdentityOrErr returns the Identity value or an error if the edge
@@ -102,10 +107,21 @@ func (e SessionEdges) IdentifierOrErr() (*Identifier, error) {
 	return nil, &NotLoadedError{edge: "identifier"}
 }
 
+// OrganizationOrErr returns the Organization value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e SessionEdges) OrganizationOrErr() (*Organization, error) {
+	if e.Organization != nil {
+		return e.Organization, nil
+	} else if e.loadedTypes[3] {
+		return nil, &NotFoundError{label: organization.Label}
+	}
+	return nil, &NotLoadedError{edge: "organization"}
+}
+
 // FlowsOrErr returns the Flows value or an error if the edge
 // was not loaded in eager-loading.
 func (e SessionEdges) FlowsOrErr() ([]*Flow, error) {
-	if e.loadedTypes[3] {
+	if e.loadedTypes[4] {
 		return e.Flows, nil
 	}
 	return nil, &NotLoadedError{edge: "flows"}
@@ -116,7 +132,7 @@ func (*Session) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case session.FieldClientID, session.FieldIdentifierID:
+		case session.FieldClientID, session.FieldIdentifierID, session.FieldOrganizationID:
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case session.FieldRotations:
 			values[i] = new([]byte)
@@ -174,6 +190,13 @@ func (_m *Session) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.IdentifierID = new(uuid.UUID)
 				*_m.IdentifierID = *value.S.(*uuid.UUID)
+			}
+		case session.FieldOrganizationID:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field organization_id", values[i])
+			} else if value.Valid {
+				_m.OrganizationID = new(uuid.UUID)
+				*_m.OrganizationID = *value.S.(*uuid.UUID)
 			}
 		case session.FieldMethods:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -261,6 +284,11 @@ func (_m *Session) QueryIdentifier() *IdentifierQuery {
 	return NewSessionClient(_m.config).QueryIdentifier(_m)
 }
 
+// QueryOrganization queries the "organization" edge of the Session entity.
+func (_m *Session) QueryOrganization() *OrganizationQuery {
+	return NewSessionClient(_m.config).QueryOrganization(_m)
+}
+
 // QueryFlows queries the "flows" edge of the Session entity.
 func (_m *Session) QueryFlows() *FlowQuery {
 	return NewSessionClient(_m.config).QueryFlows(_m)
@@ -302,6 +330,11 @@ func (_m *Session) String() string {
 	builder.WriteString(", ")
 	if v := _m.IdentifierID; v != nil {
 		builder.WriteString("identifier_id=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.OrganizationID; v != nil {
+		builder.WriteString("organization_id=")
 		builder.WriteString(fmt.Sprintf("%v", *v))
 	}
 	builder.WriteString(", ")

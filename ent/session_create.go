@@ -17,6 +17,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/session"
 )
 
@@ -64,6 +65,20 @@ func (_c *SessionCreate) SetIdentifierID(v uuid.UUID) *SessionCreate {
 func (_c *SessionCreate) SetNillableIdentifierID(v *uuid.UUID) *SessionCreate {
 	if v != nil {
 		_c.SetIdentifierID(*v)
+	}
+	return _c
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (_c *SessionCreate) SetOrganizationID(v uuid.UUID) *SessionCreate {
+	_c.mutation.SetOrganizationID(v)
+	return _c
+}
+
+// SetNillableOrganizationID sets the "organization_id" field if the given value is not nil.
+func (_c *SessionCreate) SetNillableOrganizationID(v *uuid.UUID) *SessionCreate {
+	if v != nil {
+		_c.SetOrganizationID(*v)
 	}
 	return _c
 }
@@ -195,6 +210,11 @@ func (_c *SessionCreate) SetApplication(v *Application) *SessionCreate {
 // SetIdentifier sets the "identifier" edge to the Identifier entity.
 func (_c *SessionCreate) SetIdentifier(v *Identifier) *SessionCreate {
 	return _c.SetIdentifierID(v.ID)
+}
+
+// SetOrganization sets the "organization" edge to the Organization entity.
+func (_c *SessionCreate) SetOrganization(v *Organization) *SessionCreate {
+	return _c.SetOrganizationID(v.ID)
 }
 
 // AddFlowIDs adds the "flows" edge to the Flow entity by IDs.
@@ -417,6 +437,23 @@ func (_c *SessionCreate) createSpec() (*Session, *sqlgraph.CreateSpec) {
 		_node.IdentifierID = &nodes[0]
 		_spec.Edges = append(_spec.Edges, edge)
 	}
+	if nodes := _c.mutation.OrganizationIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: true,
+			Table:   session.OrganizationTable,
+			Columns: []string{session.OrganizationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_node.OrganizationID = &nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
 	if nodes := _c.mutation.FlowsIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.O2M,
@@ -518,6 +555,24 @@ func (u *SessionUpsert) UpdateIdentifierID() *SessionUpsert {
 // ClearIdentifierID clears the value of the "identifier_id" field.
 func (u *SessionUpsert) ClearIdentifierID() *SessionUpsert {
 	u.SetNull(session.FieldIdentifierID)
+	return u
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (u *SessionUpsert) SetOrganizationID(v uuid.UUID) *SessionUpsert {
+	u.Set(session.FieldOrganizationID, v)
+	return u
+}
+
+// UpdateOrganizationID sets the "organization_id" field to the value that was provided on create.
+func (u *SessionUpsert) UpdateOrganizationID() *SessionUpsert {
+	u.SetExcluded(session.FieldOrganizationID)
+	return u
+}
+
+// ClearOrganizationID clears the value of the "organization_id" field.
+func (u *SessionUpsert) ClearOrganizationID() *SessionUpsert {
+	u.SetNull(session.FieldOrganizationID)
 	return u
 }
 
@@ -752,6 +807,27 @@ func (u *SessionUpsertOne) UpdateIdentifierID() *SessionUpsertOne {
 func (u *SessionUpsertOne) ClearIdentifierID() *SessionUpsertOne {
 	return u.Update(func(s *SessionUpsert) {
 		s.ClearIdentifierID()
+	})
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (u *SessionUpsertOne) SetOrganizationID(v uuid.UUID) *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetOrganizationID(v)
+	})
+}
+
+// UpdateOrganizationID sets the "organization_id" field to the value that was provided on create.
+func (u *SessionUpsertOne) UpdateOrganizationID() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateOrganizationID()
+	})
+}
+
+// ClearOrganizationID clears the value of the "organization_id" field.
+func (u *SessionUpsertOne) ClearOrganizationID() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.ClearOrganizationID()
 	})
 }
 
@@ -1176,6 +1252,27 @@ func (u *SessionUpsertBulk) UpdateIdentifierID() *SessionUpsertBulk {
 func (u *SessionUpsertBulk) ClearIdentifierID() *SessionUpsertBulk {
 	return u.Update(func(s *SessionUpsert) {
 		s.ClearIdentifierID()
+	})
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (u *SessionUpsertBulk) SetOrganizationID(v uuid.UUID) *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetOrganizationID(v)
+	})
+}
+
+// UpdateOrganizationID sets the "organization_id" field to the value that was provided on create.
+func (u *SessionUpsertBulk) UpdateOrganizationID() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateOrganizationID()
+	})
+}
+
+// ClearOrganizationID clears the value of the "organization_id" field.
+func (u *SessionUpsertBulk) ClearOrganizationID() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.ClearOrganizationID()
 	})
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/session"
 )
@@ -24,14 +25,15 @@ import (
 // SessionQuery is the builder for querying Session entities.
 type SessionQuery struct {
 	config
-	ctx             *QueryContext
-	order           []session.OrderOption
-	inters          []Interceptor
-	predicates      []predicate.Session
-	withIdentity    *IdentityQuery
-	withApplication *ApplicationQuery
-	withIdentifier  *IdentifierQuery
-	withFlows       *FlowQuery
+	ctx              *QueryContext
+	order            []session.OrderOption
+	inters           []Interceptor
+	predicates       []predicate.Session
+	withIdentity     *IdentityQuery
+	withApplication  *ApplicationQuery
+	withIdentifier   *IdentifierQuery
+	withOrganization *OrganizationQuery
+	withFlows        *FlowQuery
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
 	path func(context.Context) (*sql.Selector, error)
@@ -127,6 +129,28 @@ func (_q *SessionQuery) QueryIdentifier() *IdentifierQuery {
 			sqlgraph.From(session.Table, session.FieldID, selector),
 			sqlgraph.To(identifier.Table, identifier.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, true, session.IdentifierTable, session.IdentifierColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryOrganization chains the current query on the "organization" edge.
+func (_q *SessionQuery) QueryOrganization() *OrganizationQuery {
+	query := (&OrganizationClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(session.Table, session.FieldID, selector),
+			sqlgraph.To(organization.Table, organization.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, true, session.OrganizationTable, session.OrganizationColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -343,15 +367,16 @@ func (_q *SessionQuery) Clone() *SessionQuery {
 		return nil
 	}
 	return &SessionQuery{
-		config:          _q.config,
-		ctx:             _q.ctx.Clone(),
-		order:           append([]session.OrderOption{}, _q.order...),
-		inters:          append([]Interceptor{}, _q.inters...),
-		predicates:      append([]predicate.Session{}, _q.predicates...),
-		withIdentity:    _q.withIdentity.Clone(),
-		withApplication: _q.withApplication.Clone(),
-		withIdentifier:  _q.withIdentifier.Clone(),
-		withFlows:       _q.withFlows.Clone(),
+		config:           _q.config,
+		ctx:              _q.ctx.Clone(),
+		order:            append([]session.OrderOption{}, _q.order...),
+		inters:           append([]Interceptor{}, _q.inters...),
+		predicates:       append([]predicate.Session{}, _q.predicates...),
+		withIdentity:     _q.withIdentity.Clone(),
+		withApplication:  _q.withApplication.Clone(),
+		withIdentifier:   _q.withIdentifier.Clone(),
+		withOrganization: _q.withOrganization.Clone(),
+		withFlows:        _q.withFlows.Clone(),
 		// clone intermediate query.
 		sql:  _q.sql.Clone(),
 		path: _q.path,
@@ -388,6 +413,17 @@ func (_q *SessionQuery) WithIdentifier(opts ...func(*IdentifierQuery)) *SessionQ
 		opt(query)
 	}
 	_q.withIdentifier = query
+	return _q
+}
+
+// WithOrganization tells the query-builder to eager-load the nodes that are connected to
+// the "organization" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *SessionQuery) WithOrganization(opts ...func(*OrganizationQuery)) *SessionQuery {
+	query := (&OrganizationClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withOrganization = query
 	return _q
 }
 
@@ -480,10 +516,11 @@ func (_q *SessionQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Sess
 	var (
 		nodes       = []*Session{}
 		_spec       = _q.querySpec()
-		loadedTypes = [4]bool{
+		loadedTypes = [5]bool{
 			_q.withIdentity != nil,
 			_q.withApplication != nil,
 			_q.withIdentifier != nil,
+			_q.withOrganization != nil,
 			_q.withFlows != nil,
 		}
 	)
@@ -520,6 +557,12 @@ func (_q *SessionQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Sess
 	if query := _q.withIdentifier; query != nil {
 		if err := _q.loadIdentifier(ctx, query, nodes, nil,
 			func(n *Session, e *Identifier) { n.Edges.Identifier = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withOrganization; query != nil {
+		if err := _q.loadOrganization(ctx, query, nodes, nil,
+			func(n *Session, e *Organization) { n.Edges.Organization = e }); err != nil {
 			return nil, err
 		}
 	}
@@ -626,6 +669,38 @@ func (_q *SessionQuery) loadIdentifier(ctx context.Context, query *IdentifierQue
 	}
 	return nil
 }
+func (_q *SessionQuery) loadOrganization(ctx context.Context, query *OrganizationQuery, nodes []*Session, init func(*Session), assign func(*Session, *Organization)) error {
+	ids := make([]uuid.UUID, 0, len(nodes))
+	nodeids := make(map[uuid.UUID][]*Session)
+	for i := range nodes {
+		if nodes[i].OrganizationID == nil {
+			continue
+		}
+		fk := *nodes[i].OrganizationID
+		if _, ok := nodeids[fk]; !ok {
+			ids = append(ids, fk)
+		}
+		nodeids[fk] = append(nodeids[fk], nodes[i])
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	query.Where(organization.IDIn(ids...))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nodeids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected foreign-key "organization_id" returned %v`, n.ID)
+		}
+		for i := range nodes {
+			assign(nodes[i], n)
+		}
+	}
+	return nil
+}
 func (_q *SessionQuery) loadFlows(ctx context.Context, query *FlowQuery, nodes []*Session, init func(*Session), assign func(*Session, *Flow)) error {
 	fks := make([]driver.Value, 0, len(nodes))
 	nodeids := make(map[uuid.UUID]*Session)
@@ -693,6 +768,9 @@ func (_q *SessionQuery) querySpec() *sqlgraph.QuerySpec {
 		}
 		if _q.withIdentifier != nil {
 			_spec.Node.AddColumnOnce(session.FieldIdentifierID)
+		}
+		if _q.withOrganization != nil {
+			_spec.Node.AddColumnOnce(session.FieldOrganizationID)
 		}
 	}
 	if ps := _q.predicates; len(ps) > 0 {

@@ -16,6 +16,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/application"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
+	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/session"
 )
@@ -70,6 +71,26 @@ func (_u *SessionUpdate) SetNillableIdentifierID(v *uuid.UUID) *SessionUpdate {
 // ClearIdentifierID clears the value of the "identifier_id" field.
 func (_u *SessionUpdate) ClearIdentifierID() *SessionUpdate {
 	_u.mutation.ClearIdentifierID()
+	return _u
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (_u *SessionUpdate) SetOrganizationID(v uuid.UUID) *SessionUpdate {
+	_u.mutation.SetOrganizationID(v)
+	return _u
+}
+
+// SetNillableOrganizationID sets the "organization_id" field if the given value is not nil.
+func (_u *SessionUpdate) SetNillableOrganizationID(v *uuid.UUID) *SessionUpdate {
+	if v != nil {
+		_u.SetOrganizationID(*v)
+	}
+	return _u
+}
+
+// ClearOrganizationID clears the value of the "organization_id" field.
+func (_u *SessionUpdate) ClearOrganizationID() *SessionUpdate {
+	_u.mutation.ClearOrganizationID()
 	return _u
 }
 
@@ -253,6 +274,11 @@ func (_u *SessionUpdate) SetIdentifier(v *Identifier) *SessionUpdate {
 	return _u.SetIdentifierID(v.ID)
 }
 
+// SetOrganization sets the "organization" edge to the Organization entity.
+func (_u *SessionUpdate) SetOrganization(v *Organization) *SessionUpdate {
+	return _u.SetOrganizationID(v.ID)
+}
+
 // AddFlowIDs adds the "flows" edge to the Flow entity by IDs.
 func (_u *SessionUpdate) AddFlowIDs(ids ...uuid.UUID) *SessionUpdate {
 	_u.mutation.AddFlowIDs(ids...)
@@ -282,6 +308,12 @@ func (_u *SessionUpdate) ClearApplication() *SessionUpdate {
 // ClearIdentifier clears the "identifier" edge to the Identifier entity.
 func (_u *SessionUpdate) ClearIdentifier() *SessionUpdate {
 	_u.mutation.ClearIdentifier()
+	return _u
+}
+
+// ClearOrganization clears the "organization" edge to the Organization entity.
+func (_u *SessionUpdate) ClearOrganization() *SessionUpdate {
+	_u.mutation.ClearOrganization()
 	return _u
 }
 
@@ -458,6 +490,35 @@ func (_u *SessionUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 		}
 		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
+	if _u.mutation.OrganizationCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: true,
+			Table:   session.OrganizationTable,
+			Columns: []string{session.OrganizationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.OrganizationIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: true,
+			Table:   session.OrganizationTable,
+			Columns: []string{session.OrganizationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
 	if _u.mutation.FlowsCleared() {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.O2M,
@@ -560,6 +621,26 @@ func (_u *SessionUpdateOne) SetNillableIdentifierID(v *uuid.UUID) *SessionUpdate
 // ClearIdentifierID clears the value of the "identifier_id" field.
 func (_u *SessionUpdateOne) ClearIdentifierID() *SessionUpdateOne {
 	_u.mutation.ClearIdentifierID()
+	return _u
+}
+
+// SetOrganizationID sets the "organization_id" field.
+func (_u *SessionUpdateOne) SetOrganizationID(v uuid.UUID) *SessionUpdateOne {
+	_u.mutation.SetOrganizationID(v)
+	return _u
+}
+
+// SetNillableOrganizationID sets the "organization_id" field if the given value is not nil.
+func (_u *SessionUpdateOne) SetNillableOrganizationID(v *uuid.UUID) *SessionUpdateOne {
+	if v != nil {
+		_u.SetOrganizationID(*v)
+	}
+	return _u
+}
+
+// ClearOrganizationID clears the value of the "organization_id" field.
+func (_u *SessionUpdateOne) ClearOrganizationID() *SessionUpdateOne {
+	_u.mutation.ClearOrganizationID()
 	return _u
 }
 
@@ -743,6 +824,11 @@ func (_u *SessionUpdateOne) SetIdentifier(v *Identifier) *SessionUpdateOne {
 	return _u.SetIdentifierID(v.ID)
 }
 
+// SetOrganization sets the "organization" edge to the Organization entity.
+func (_u *SessionUpdateOne) SetOrganization(v *Organization) *SessionUpdateOne {
+	return _u.SetOrganizationID(v.ID)
+}
+
 // AddFlowIDs adds the "flows" edge to the Flow entity by IDs.
 func (_u *SessionUpdateOne) AddFlowIDs(ids ...uuid.UUID) *SessionUpdateOne {
 	_u.mutation.AddFlowIDs(ids...)
@@ -772,6 +858,12 @@ func (_u *SessionUpdateOne) ClearApplication() *SessionUpdateOne {
 // ClearIdentifier clears the "identifier" edge to the Identifier entity.
 func (_u *SessionUpdateOne) ClearIdentifier() *SessionUpdateOne {
 	_u.mutation.ClearIdentifier()
+	return _u
+}
+
+// ClearOrganization clears the "organization" edge to the Organization entity.
+func (_u *SessionUpdateOne) ClearOrganization() *SessionUpdateOne {
+	_u.mutation.ClearOrganization()
 	return _u
 }
 
@@ -971,6 +1063,35 @@ func (_u *SessionUpdateOne) sqlSave(ctx context.Context) (_node *Session, err er
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(identifier.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.OrganizationCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: true,
+			Table:   session.OrganizationTable,
+			Columns: []string{session.OrganizationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.OrganizationIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: true,
+			Table:   session.OrganizationTable,
+			Columns: []string{session.OrganizationColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(organization.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {

@@ -14,6 +14,8 @@ type Tx struct {
 	config
 	// Application is the client for interacting with the Application builders.
 	Application *ApplicationClient
+	// Assignment is the client for interacting with the Assignment builders.
+	Assignment *AssignmentClient
 	// AuditEvent is the client for interacting with the AuditEvent builders.
 	AuditEvent *AuditEventClient
 	// AuthStrategy is the client for interacting with the AuthStrategy builders.
@@ -26,6 +28,8 @@ type Tx struct {
 	DataKey *DataKeyClient
 	// Device is the client for interacting with the Device builders.
 	Device *DeviceClient
+	// FailedDelivery is the client for interacting with the FailedDelivery builders.
+	FailedDelivery *FailedDeliveryClient
 	// Flow is the client for interacting with the Flow builders.
 	Flow *FlowClient
 	// Identifier is the client for interacting with the Identifier builders.
@@ -34,12 +38,18 @@ type Tx struct {
 	Identity *IdentityClient
 	// InboxMessage is the client for interacting with the InboxMessage builders.
 	InboxMessage *InboxMessageClient
+	// Organization is the client for interacting with the Organization builders.
+	Organization *OrganizationClient
 	// Profile is the client for interacting with the Profile builders.
 	Profile *ProfileClient
+	// Role is the client for interacting with the Role builders.
+	Role *RoleClient
 	// Session is the client for interacting with the Session builders.
 	Session *SessionClient
 	// SigningKey is the client for interacting with the SigningKey builders.
 	SigningKey *SigningKeyClient
+	// Webhook is the client for interacting with the Webhook builders.
+	Webhook *WebhookClient
 
 	// lazily loaded.
 	client     *Client
@@ -172,19 +182,24 @@ func (tx *Tx) Client() *Client {
 
 func (tx *Tx) init() {
 	tx.Application = NewApplicationClient(tx.config)
+	tx.Assignment = NewAssignmentClient(tx.config)
 	tx.AuditEvent = NewAuditEventClient(tx.config)
 	tx.AuthStrategy = NewAuthStrategyClient(tx.config)
 	tx.Challenge = NewChallengeClient(tx.config)
 	tx.Counter = NewCounterClient(tx.config)
 	tx.DataKey = NewDataKeyClient(tx.config)
 	tx.Device = NewDeviceClient(tx.config)
+	tx.FailedDelivery = NewFailedDeliveryClient(tx.config)
 	tx.Flow = NewFlowClient(tx.config)
 	tx.Identifier = NewIdentifierClient(tx.config)
 	tx.Identity = NewIdentityClient(tx.config)
 	tx.InboxMessage = NewInboxMessageClient(tx.config)
+	tx.Organization = NewOrganizationClient(tx.config)
 	tx.Profile = NewProfileClient(tx.config)
+	tx.Role = NewRoleClient(tx.config)
 	tx.Session = NewSessionClient(tx.config)
 	tx.SigningKey = NewSigningKeyClient(tx.config)
+	tx.Webhook = NewWebhookClient(tx.config)
 }
 
 // txDriver wraps the given dialect.Tx with a nop dialect.Driver implementation.

@@ -23,12 +23,16 @@ const (
 	FieldScopes = "scopes"
 	// FieldFirstParty holds the string denoting the first_party field in the database.
 	FieldFirstParty = "first_party"
+	// FieldAssignedOnly holds the string denoting the assigned_only field in the database.
+	FieldAssignedOnly = "assigned_only"
 	// FieldRedirectUris holds the string denoting the redirect_uris field in the database.
 	FieldRedirectUris = "redirect_uris"
 	// EdgeSessions holds the string denoting the sessions edge name in mutations.
 	EdgeSessions = "sessions"
 	// EdgeDevices holds the string denoting the devices edge name in mutations.
 	EdgeDevices = "devices"
+	// EdgeAssignments holds the string denoting the assignments edge name in mutations.
+	EdgeAssignments = "assignments"
 	// Table holds the table name of the application in the database.
 	Table = "clients"
 	// SessionsTable is the table that holds the sessions relation/edge.
@@ -45,6 +49,13 @@ const (
 	DevicesInverseTable = "devices"
 	// DevicesColumn is the table column denoting the devices relation/edge.
 	DevicesColumn = "client_id"
+	// AssignmentsTable is the table that holds the assignments relation/edge.
+	AssignmentsTable = "assignments"
+	// AssignmentsInverseTable is the table name for the Assignment entity.
+	// It exists in this package in order to avoid circular dependency with the "assignment" package.
+	AssignmentsInverseTable = "assignments"
+	// AssignmentsColumn is the table column denoting the assignments relation/edge.
+	AssignmentsColumn = "client_id"
 )
 
 // Columns holds all SQL columns for application fields.
@@ -55,6 +66,7 @@ var Columns = []string{
 	FieldSecretHash,
 	FieldScopes,
 	FieldFirstParty,
+	FieldAssignedOnly,
 	FieldRedirectUris,
 }
 
@@ -69,6 +81,8 @@ func ValidColumn(column string) bool {
 }
 
 var (
+	// DefaultAssignedOnly holds the default value on creation for the "assigned_only" field.
+	DefaultAssignedOnly bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -94,6 +108,11 @@ func ByName(opts ...sql.OrderTermOption) OrderOption {
 // ByFirstParty orders the results by the first_party field.
 func ByFirstParty(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldFirstParty, opts...).ToFunc()
+}
+
+// ByAssignedOnly orders the results by the assigned_only field.
+func ByAssignedOnly(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAssignedOnly, opts...).ToFunc()
 }
 
 // BySessionsCount orders the results by sessions count.
@@ -123,6 +142,20 @@ func ByDevices(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
 		sqlgraph.OrderByNeighborTerms(s, newDevicesStep(), append([]sql.OrderTerm{term}, terms...)...)
 	}
 }
+
+// ByAssignmentsCount orders the results by assignments count.
+func ByAssignmentsCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborsCount(s, newAssignmentsStep(), opts...)
+	}
+}
+
+// ByAssignments orders the results by assignments terms.
+func ByAssignments(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborTerms(s, newAssignmentsStep(), append([]sql.OrderTerm{term}, terms...)...)
+	}
+}
 func newSessionsStep() *sqlgraph.Step {
 	return sqlgraph.NewStep(
 		sqlgraph.From(Table, FieldID),
@@ -135,5 +168,12 @@ func newDevicesStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(DevicesInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.O2M, false, DevicesTable, DevicesColumn),
+	)
+}
+func newAssignmentsStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(AssignmentsInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.O2M, false, AssignmentsTable, AssignmentsColumn),
 	)
 }

@@ -76,6 +76,11 @@ func FirstParty(v bool) predicate.Application {
 	return predicate.Application(sql.FieldEQ(FieldFirstParty, v))
 }
 
+// AssignedOnly applies equality check predicate on the "assigned_only" field. It's identical to AssignedOnlyEQ.
+func AssignedOnly(v bool) predicate.Application {
+	return predicate.Application(sql.FieldEQ(FieldAssignedOnly, v))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.Application {
 	return predicate.Application(sql.FieldEQ(FieldCreatedAt, v))
@@ -241,6 +246,16 @@ func FirstPartyNEQ(v bool) predicate.Application {
 	return predicate.Application(sql.FieldNEQ(FieldFirstParty, v))
 }
 
+// AssignedOnlyEQ applies the EQ predicate on the "assigned_only" field.
+func AssignedOnlyEQ(v bool) predicate.Application {
+	return predicate.Application(sql.FieldEQ(FieldAssignedOnly, v))
+}
+
+// AssignedOnlyNEQ applies the NEQ predicate on the "assigned_only" field.
+func AssignedOnlyNEQ(v bool) predicate.Application {
+	return predicate.Application(sql.FieldNEQ(FieldAssignedOnly, v))
+}
+
 // HasSessions applies the HasEdge predicate on the "sessions" edge.
 func HasSessions() predicate.Application {
 	return predicate.Application(func(s *sql.Selector) {
@@ -279,6 +294,29 @@ func HasDevices() predicate.Application {
 func HasDevicesWith(preds ...predicate.Device) predicate.Application {
 	return predicate.Application(func(s *sql.Selector) {
 		step := newDevicesStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasAssignments applies the HasEdge predicate on the "assignments" edge.
+func HasAssignments() predicate.Application {
+	return predicate.Application(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, AssignmentsTable, AssignmentsColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasAssignmentsWith applies the HasEdge predicate on the "assignments" edge with a given conditions (other predicates).
+func HasAssignmentsWith(preds ...predicate.Assignment) predicate.Application {
+	return predicate.Application(func(s *sql.Selector) {
+		step := newAssignmentsStep()
 		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

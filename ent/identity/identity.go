@@ -33,6 +33,8 @@ const (
 	FieldArchivedAt = "archived_at"
 	// FieldValidityChangedAt holds the string denoting the validity_changed_at field in the database.
 	FieldValidityChangedAt = "validity_changed_at"
+	// FieldActivationSetAt holds the string denoting the activation_set_at field in the database.
+	FieldActivationSetAt = "activation_set_at"
 	// FieldIdentifierHash holds the string denoting the identifier_hash field in the database.
 	FieldIdentifierHash = "identifier_hash"
 	// FieldStage holds the string denoting the stage field in the database.
@@ -69,6 +71,8 @@ const (
 	EdgeSessions = "sessions"
 	// EdgeFlows holds the string denoting the flows edge name in mutations.
 	EdgeFlows = "flows"
+	// EdgeAssignments holds the string denoting the assignments edge name in mutations.
+	EdgeAssignments = "assignments"
 	// Table holds the table name of the identity in the database.
 	Table = "identities"
 	// ProfileTable is the table that holds the profile relation/edge.
@@ -113,6 +117,13 @@ const (
 	FlowsInverseTable = "flows"
 	// FlowsColumn is the table column denoting the flows relation/edge.
 	FlowsColumn = "identity_id"
+	// AssignmentsTable is the table that holds the assignments relation/edge.
+	AssignmentsTable = "assignments"
+	// AssignmentsInverseTable is the table name for the Assignment entity.
+	// It exists in this package in order to avoid circular dependency with the "assignment" package.
+	AssignmentsInverseTable = "assignments"
+	// AssignmentsColumn is the table column denoting the assignments relation/edge.
+	AssignmentsColumn = "identity_id"
 )
 
 // Columns holds all SQL columns for identity fields.
@@ -127,6 +138,7 @@ var Columns = []string{
 	FieldDisabledAt,
 	FieldArchivedAt,
 	FieldValidityChangedAt,
+	FieldActivationSetAt,
 	FieldIdentifierHash,
 	FieldStage,
 	FieldLastLoginAt,
@@ -259,6 +271,11 @@ func ByValidityChangedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldValidityChangedAt, opts...).ToFunc()
 }
 
+// ByActivationSetAt orders the results by the activation_set_at field.
+func ByActivationSetAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldActivationSetAt, opts...).ToFunc()
+}
+
 // ByStage orders the results by the stage field.
 func ByStage(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldStage, opts...).ToFunc()
@@ -385,6 +402,20 @@ func ByFlows(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
 		sqlgraph.OrderByNeighborTerms(s, newFlowsStep(), append([]sql.OrderTerm{term}, terms...)...)
 	}
 }
+
+// ByAssignmentsCount orders the results by assignments count.
+func ByAssignmentsCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborsCount(s, newAssignmentsStep(), opts...)
+	}
+}
+
+// ByAssignments orders the results by assignments terms.
+func ByAssignments(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborTerms(s, newAssignmentsStep(), append([]sql.OrderTerm{term}, terms...)...)
+	}
+}
 func newProfileStep() *sqlgraph.Step {
 	return sqlgraph.NewStep(
 		sqlgraph.From(Table, FieldID),
@@ -425,5 +456,12 @@ func newFlowsStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(FlowsInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.O2M, false, FlowsTable, FlowsColumn),
+	)
+}
+func newAssignmentsStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(AssignmentsInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.O2M, false, AssignmentsTable, AssignmentsColumn),
 	)
 }

@@ -96,6 +96,11 @@ func ValidityChangedAt(v time.Time) predicate.Identity {
 	return predicate.Identity(sql.FieldEQ(FieldValidityChangedAt, v))
 }
 
+// ActivationSetAt applies equality check predicate on the "activation_set_at" field. It's identical to ActivationSetAtEQ.
+func ActivationSetAt(v time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldEQ(FieldActivationSetAt, v))
+}
+
 // IdentifierHash applies equality check predicate on the "identifier_hash" field. It's identical to IdentifierHashEQ.
 func IdentifierHash(v []byte) predicate.Identity {
 	return predicate.Identity(sql.FieldEQ(FieldIdentifierHash, v))
@@ -589,6 +594,56 @@ func ValidityChangedAtIsNil() predicate.Identity {
 // ValidityChangedAtNotNil applies the NotNil predicate on the "validity_changed_at" field.
 func ValidityChangedAtNotNil() predicate.Identity {
 	return predicate.Identity(sql.FieldNotNull(FieldValidityChangedAt))
+}
+
+// ActivationSetAtEQ applies the EQ predicate on the "activation_set_at" field.
+func ActivationSetAtEQ(v time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldEQ(FieldActivationSetAt, v))
+}
+
+// ActivationSetAtNEQ applies the NEQ predicate on the "activation_set_at" field.
+func ActivationSetAtNEQ(v time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldNEQ(FieldActivationSetAt, v))
+}
+
+// ActivationSetAtIn applies the In predicate on the "activation_set_at" field.
+func ActivationSetAtIn(vs ...time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldIn(FieldActivationSetAt, vs...))
+}
+
+// ActivationSetAtNotIn applies the NotIn predicate on the "activation_set_at" field.
+func ActivationSetAtNotIn(vs ...time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldNotIn(FieldActivationSetAt, vs...))
+}
+
+// ActivationSetAtGT applies the GT predicate on the "activation_set_at" field.
+func ActivationSetAtGT(v time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldGT(FieldActivationSetAt, v))
+}
+
+// ActivationSetAtGTE applies the GTE predicate on the "activation_set_at" field.
+func ActivationSetAtGTE(v time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldGTE(FieldActivationSetAt, v))
+}
+
+// ActivationSetAtLT applies the LT predicate on the "activation_set_at" field.
+func ActivationSetAtLT(v time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldLT(FieldActivationSetAt, v))
+}
+
+// ActivationSetAtLTE applies the LTE predicate on the "activation_set_at" field.
+func ActivationSetAtLTE(v time.Time) predicate.Identity {
+	return predicate.Identity(sql.FieldLTE(FieldActivationSetAt, v))
+}
+
+// ActivationSetAtIsNil applies the IsNil predicate on the "activation_set_at" field.
+func ActivationSetAtIsNil() predicate.Identity {
+	return predicate.Identity(sql.FieldIsNull(FieldActivationSetAt))
+}
+
+// ActivationSetAtNotNil applies the NotNil predicate on the "activation_set_at" field.
+func ActivationSetAtNotNil() predicate.Identity {
+	return predicate.Identity(sql.FieldNotNull(FieldActivationSetAt))
 }
 
 // IdentifierHashEQ applies the EQ predicate on the "identifier_hash" field.
@@ -1266,6 +1321,29 @@ func HasFlows() predicate.Identity {
 func HasFlowsWith(preds ...predicate.Flow) predicate.Identity {
 	return predicate.Identity(func(s *sql.Selector) {
 		step := newFlowsStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasAssignments applies the HasEdge predicate on the "assignments" edge.
+func HasAssignments() predicate.Identity {
+	return predicate.Identity(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, AssignmentsTable, AssignmentsColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasAssignmentsWith applies the HasEdge predicate on the "assignments" edge with a given conditions (other predicates).
+func HasAssignmentsWith(preds ...predicate.Assignment) predicate.Identity {
+	return predicate.Identity(func(s *sql.Selector) {
+		step := newAssignmentsStep()
 		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

@@ -17,6 +17,7 @@ var (
 		{Name: "secret_hash", Type: field.TypeBytes, Nullable: true},
 		{Name: "scopes", Type: field.TypeJSON},
 		{Name: "first_party", Type: field.TypeBool},
+		{Name: "assigned_only", Type: field.TypeBool, Default: false},
 		{Name: "redirect_uris", Type: field.TypeJSON},
 	}
 	// ClientsTable holds the schema information for the "clients" table.
@@ -24,6 +25,78 @@ var (
 		Name:       "clients",
 		Columns:    ClientsColumns,
 		PrimaryKey: []*schema.Column{ClientsColumns[0]},
+	}
+	// AssignmentsColumns holds the columns for the "assignments" table.
+	AssignmentsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "administrative_status", Type: field.TypeEnum, Nullable: true, Enums: []string{"ENABLED", "DISABLED", "ARCHIVED"}},
+		{Name: "valid_from", Type: field.TypeTime, Nullable: true},
+		{Name: "valid_to", Type: field.TypeTime, Nullable: true},
+		{Name: "disable_reason", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "enabled_at", Type: field.TypeTime, Nullable: true},
+		{Name: "disabled_at", Type: field.TypeTime, Nullable: true},
+		{Name: "archived_at", Type: field.TypeTime, Nullable: true},
+		{Name: "validity_changed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "activation_set_at", Type: field.TypeTime, Nullable: true},
+		{Name: "client_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "identity_id", Type: field.TypeUUID},
+		{Name: "organization_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "role_id", Type: field.TypeUUID},
+	}
+	// AssignmentsTable holds the schema information for the "assignments" table.
+	AssignmentsTable = &schema.Table{
+		Name:       "assignments",
+		Columns:    AssignmentsColumns,
+		PrimaryKey: []*schema.Column{AssignmentsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "assignments_clients_assignments",
+				Columns:    []*schema.Column{AssignmentsColumns[11]},
+				RefColumns: []*schema.Column{ClientsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "assignments_identities_assignments",
+				Columns:    []*schema.Column{AssignmentsColumns[12]},
+				RefColumns: []*schema.Column{IdentitiesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "assignments_organizations_assignments",
+				Columns:    []*schema.Column{AssignmentsColumns[13]},
+				RefColumns: []*schema.Column{OrganizationsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "assignments_roles_assignments",
+				Columns:    []*schema.Column{AssignmentsColumns[14]},
+				RefColumns: []*schema.Column{RolesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "assignment_identity_id",
+				Unique:  false,
+				Columns: []*schema.Column{AssignmentsColumns[12]},
+			},
+			{
+				Name:    "assignment_role_id",
+				Unique:  false,
+				Columns: []*schema.Column{AssignmentsColumns[14]},
+			},
+			{
+				Name:    "assignment_organization_id",
+				Unique:  false,
+				Columns: []*schema.Column{AssignmentsColumns[13]},
+			},
+			{
+				Name:    "assignment_client_id",
+				Unique:  false,
+				Columns: []*schema.Column{AssignmentsColumns[11]},
+			},
+		},
 	}
 	// AuditEventsColumns holds the columns for the "audit_events" table.
 	AuditEventsColumns = []*schema.Column{
@@ -48,6 +121,11 @@ var (
 				Name:    "auditevent_identity_id_id",
 				Unique:  false,
 				Columns: []*schema.Column{AuditEventsColumns[4], AuditEventsColumns[0]},
+			},
+			{
+				Name:    "auditevent_type_id",
+				Unique:  false,
+				Columns: []*schema.Column{AuditEventsColumns[2], AuditEventsColumns[0]},
 			},
 			{
 				Name:    "auditevent_occurred_at",
@@ -215,6 +293,48 @@ var (
 			},
 		},
 	}
+	// FailedDeliveriesColumns holds the columns for the "failed_deliveries" table.
+	FailedDeliveriesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "attempts", Type: field.TypeInt},
+		{Name: "last_error", Type: field.TypeString, Size: 2147483647},
+		{Name: "last_attempt_at", Type: field.TypeTime},
+		{Name: "event_id", Type: field.TypeInt64},
+		{Name: "webhook_id", Type: field.TypeUUID},
+	}
+	// FailedDeliveriesTable holds the schema information for the "failed_deliveries" table.
+	FailedDeliveriesTable = &schema.Table{
+		Name:       "failed_deliveries",
+		Columns:    FailedDeliveriesColumns,
+		PrimaryKey: []*schema.Column{FailedDeliveriesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "failed_deliveries_audit_events_failures",
+				Columns:    []*schema.Column{FailedDeliveriesColumns[5]},
+				RefColumns: []*schema.Column{AuditEventsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "failed_deliveries_webhooks_failures",
+				Columns:    []*schema.Column{FailedDeliveriesColumns[6]},
+				RefColumns: []*schema.Column{WebhooksColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "faileddelivery_webhook_id_event_id",
+				Unique:  true,
+				Columns: []*schema.Column{FailedDeliveriesColumns[6], FailedDeliveriesColumns[5]},
+			},
+			{
+				Name:    "faileddelivery_event_id",
+				Unique:  false,
+				Columns: []*schema.Column{FailedDeliveriesColumns[5]},
+			},
+		},
+	}
 	// FlowsColumns holds the columns for the "flows" table.
 	FlowsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -324,6 +444,7 @@ var (
 		{Name: "disabled_at", Type: field.TypeTime, Nullable: true},
 		{Name: "archived_at", Type: field.TypeTime, Nullable: true},
 		{Name: "validity_changed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "activation_set_at", Type: field.TypeTime, Nullable: true},
 		{Name: "identifier_hash", Type: field.TypeBytes, Nullable: true},
 		{Name: "stage", Type: field.TypeEnum, Enums: []string{"staged", "provisioned", "activated"}},
 		{Name: "last_login_at", Type: field.TypeTime, Nullable: true},
@@ -346,7 +467,7 @@ var (
 			{
 				Name:    "identity_identifier_hash",
 				Unique:  false,
-				Columns: []*schema.Column{IdentitiesColumns[10]},
+				Columns: []*schema.Column{IdentitiesColumns[11]},
 			},
 			{
 				Name:    "identity_created_at_id",
@@ -376,6 +497,27 @@ var (
 			},
 		},
 	}
+	// OrganizationsColumns holds the columns for the "organizations" table.
+	OrganizationsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "administrative_status", Type: field.TypeEnum, Nullable: true, Enums: []string{"ENABLED", "DISABLED", "ARCHIVED"}},
+		{Name: "valid_from", Type: field.TypeTime, Nullable: true},
+		{Name: "valid_to", Type: field.TypeTime, Nullable: true},
+		{Name: "disable_reason", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "enabled_at", Type: field.TypeTime, Nullable: true},
+		{Name: "disabled_at", Type: field.TypeTime, Nullable: true},
+		{Name: "archived_at", Type: field.TypeTime, Nullable: true},
+		{Name: "validity_changed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "activation_set_at", Type: field.TypeTime, Nullable: true},
+		{Name: "name", Type: field.TypeString, Size: 2147483647},
+	}
+	// OrganizationsTable holds the schema information for the "organizations" table.
+	OrganizationsTable = &schema.Table{
+		Name:       "organizations",
+		Columns:    OrganizationsColumns,
+		PrimaryKey: []*schema.Column{OrganizationsColumns[0]},
+	}
 	// ProfilesColumns holds the columns for the "profiles" table.
 	ProfilesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -394,6 +536,9 @@ var (
 		{Name: "metadata", Type: field.TypeString, Size: 2147483647, Default: "{}"},
 		{Name: "operator_metadata", Type: field.TypeString, Size: 2147483647, Default: "{}"},
 		{Name: "updated_at", Type: field.TypeTime},
+		{Name: "search_full_name", Type: field.TypeString, Size: 2147483647, Default: ""},
+		{Name: "search_last_name", Type: field.TypeString, Size: 2147483647, Default: ""},
+		{Name: "search_display_name", Type: field.TypeString, Size: 2147483647, Default: ""},
 		{Name: "identity_id", Type: field.TypeUUID, Unique: true},
 	}
 	// ProfilesTable holds the schema information for the "profiles" table.
@@ -404,7 +549,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "profiles_identities_profile",
-				Columns:    []*schema.Column{ProfilesColumns[16]},
+				Columns:    []*schema.Column{ProfilesColumns[19]},
 				RefColumns: []*schema.Column{IdentitiesColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -415,7 +560,60 @@ var (
 				Unique:  false,
 				Columns: []*schema.Column{ProfilesColumns[11]},
 			},
+			{
+				Name:    "profile_email_prefix",
+				Unique:  false,
+				Columns: []*schema.Column{ProfilesColumns[1]},
+				Annotation: &entsql.IndexAnnotation{
+					OpClass: "text_pattern_ops",
+				},
+			},
+			{
+				Name:    "profile_search_full_name_prefix",
+				Unique:  false,
+				Columns: []*schema.Column{ProfilesColumns[16]},
+				Annotation: &entsql.IndexAnnotation{
+					OpClass: "text_pattern_ops",
+				},
+			},
+			{
+				Name:    "profile_search_last_name_prefix",
+				Unique:  false,
+				Columns: []*schema.Column{ProfilesColumns[17]},
+				Annotation: &entsql.IndexAnnotation{
+					OpClass: "text_pattern_ops",
+				},
+			},
+			{
+				Name:    "profile_search_display_name_prefix",
+				Unique:  false,
+				Columns: []*schema.Column{ProfilesColumns[18]},
+				Annotation: &entsql.IndexAnnotation{
+					OpClass: "text_pattern_ops",
+				},
+			},
 		},
+	}
+	// RolesColumns holds the columns for the "roles" table.
+	RolesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "administrative_status", Type: field.TypeEnum, Nullable: true, Enums: []string{"ENABLED", "DISABLED", "ARCHIVED"}},
+		{Name: "valid_from", Type: field.TypeTime, Nullable: true},
+		{Name: "valid_to", Type: field.TypeTime, Nullable: true},
+		{Name: "disable_reason", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "enabled_at", Type: field.TypeTime, Nullable: true},
+		{Name: "disabled_at", Type: field.TypeTime, Nullable: true},
+		{Name: "archived_at", Type: field.TypeTime, Nullable: true},
+		{Name: "validity_changed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "activation_set_at", Type: field.TypeTime, Nullable: true},
+		{Name: "name", Type: field.TypeString, Unique: true, Size: 2147483647},
+	}
+	// RolesTable holds the schema information for the "roles" table.
+	RolesTable = &schema.Table{
+		Name:       "roles",
+		Columns:    RolesColumns,
+		PrimaryKey: []*schema.Column{RolesColumns[0]},
 	}
 	// SessionsColumns holds the columns for the "sessions" table.
 	SessionsColumns = []*schema.Column{
@@ -433,6 +631,7 @@ var (
 		{Name: "client_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "identifier_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "identity_id", Type: field.TypeUUID},
+		{Name: "organization_id", Type: field.TypeUUID, Nullable: true},
 	}
 	// SessionsTable holds the schema information for the "sessions" table.
 	SessionsTable = &schema.Table{
@@ -458,6 +657,12 @@ var (
 				RefColumns: []*schema.Column{IdentitiesColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
+			{
+				Symbol:     "sessions_organizations_sessions",
+				Columns:    []*schema.Column{SessionsColumns[14]},
+				RefColumns: []*schema.Column{OrganizationsColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
 		},
 		Indexes: []*schema.Index{
 			{
@@ -469,6 +674,14 @@ var (
 				Name:    "session_identifier_id",
 				Unique:  false,
 				Columns: []*schema.Column{SessionsColumns[12]},
+			},
+			{
+				Name:    "session_organization_id",
+				Unique:  false,
+				Columns: []*schema.Column{SessionsColumns[14]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "organization_id IS NOT NULL",
+				},
 			},
 			{
 				Name:    "session_last_active_at",
@@ -496,22 +709,43 @@ var (
 		Columns:    SigningKeysColumns,
 		PrimaryKey: []*schema.Column{SigningKeysColumns[0]},
 	}
+	// WebhooksColumns holds the columns for the "webhooks" table.
+	WebhooksColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "url", Type: field.TypeString, Size: 2147483647},
+		{Name: "description", Type: field.TypeString, Size: 2147483647, Default: ""},
+		{Name: "event_types", Type: field.TypeJSON},
+		{Name: "enabled", Type: field.TypeBool},
+		{Name: "sealed_secret", Type: field.TypeBytes},
+	}
+	// WebhooksTable holds the schema information for the "webhooks" table.
+	WebhooksTable = &schema.Table{
+		Name:       "webhooks",
+		Columns:    WebhooksColumns,
+		PrimaryKey: []*schema.Column{WebhooksColumns[0]},
+	}
 	// Tables holds all the tables in the schema.
 	Tables = []*schema.Table{
 		ClientsTable,
+		AssignmentsTable,
 		AuditEventsTable,
 		AuthStrategiesTable,
 		ChallengesTable,
 		CountersTable,
 		DataKeysTable,
 		DevicesTable,
+		FailedDeliveriesTable,
 		FlowsTable,
 		IdentifiersTable,
 		IdentitiesTable,
 		InboxMessagesTable,
+		OrganizationsTable,
 		ProfilesTable,
+		RolesTable,
 		SessionsTable,
 		SigningKeysTable,
+		WebhooksTable,
 	}
 )
 
@@ -519,10 +753,16 @@ func init() {
 	ClientsTable.Annotation = &entsql.Annotation{
 		Table: "clients",
 	}
+	AssignmentsTable.ForeignKeys[0].RefTable = ClientsTable
+	AssignmentsTable.ForeignKeys[1].RefTable = IdentitiesTable
+	AssignmentsTable.ForeignKeys[2].RefTable = OrganizationsTable
+	AssignmentsTable.ForeignKeys[3].RefTable = RolesTable
 	AuthStrategiesTable.ForeignKeys[0].RefTable = IdentitiesTable
 	ChallengesTable.ForeignKeys[0].RefTable = FlowsTable
 	DevicesTable.ForeignKeys[0].RefTable = ClientsTable
 	DevicesTable.ForeignKeys[1].RefTable = IdentitiesTable
+	FailedDeliveriesTable.ForeignKeys[0].RefTable = AuditEventsTable
+	FailedDeliveriesTable.ForeignKeys[1].RefTable = WebhooksTable
 	FlowsTable.ForeignKeys[0].RefTable = IdentitiesTable
 	FlowsTable.ForeignKeys[1].RefTable = SessionsTable
 	IdentifiersTable.ForeignKeys[0].RefTable = IdentitiesTable
@@ -530,4 +770,5 @@ func init() {
 	SessionsTable.ForeignKeys[0].RefTable = ClientsTable
 	SessionsTable.ForeignKeys[1].RefTable = IdentifiersTable
 	SessionsTable.ForeignKeys[2].RefTable = IdentitiesTable
+	SessionsTable.ForeignKeys[3].RefTable = OrganizationsTable
 }

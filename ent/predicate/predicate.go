@@ -9,6 +9,9 @@ import (
 // Application is the predicate function for application builders.
 type Application func(*sql.Selector)
 
+// Assignment is the predicate function for assignment builders.
+type Assignment func(*sql.Selector)
+
 // AuditEvent is the predicate function for auditevent builders.
 type AuditEvent func(*sql.Selector)
 
@@ -27,6 +30,9 @@ type DataKey func(*sql.Selector)
 // Device is the predicate function for device builders.
 type Device func(*sql.Selector)
 
+// FailedDelivery is the predicate function for faileddelivery builders.
+type FailedDelivery func(*sql.Selector)
+
 // Flow is the predicate function for flow builders.
 type Flow func(*sql.Selector)
 
@@ -39,11 +45,20 @@ type Identity func(*sql.Selector)
 // InboxMessage is the predicate function for inboxmessage builders.
 type InboxMessage func(*sql.Selector)
 
+// Organization is the predicate function for organization builders.
+type Organization func(*sql.Selector)
+
 // Profile is the predicate function for profile builders.
 type Profile func(*sql.Selector)
+
+// Role is the predicate function for role builders.
+type Role func(*sql.Selector)
 
 // Session is the predicate function for session builders.
 type Session func(*sql.Selector)
 
 // SigningKey is the predicate function for signingkey builders.
 type SigningKey func(*sql.Selector)
+
+// Webhook is the predicate function for webhook builders.
+type Webhook func(*sql.Selector)

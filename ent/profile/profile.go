@@ -45,6 +45,12 @@ const (
 	FieldOperatorMetadata = "operator_metadata"
 	// FieldUpdatedAt holds the string denoting the updated_at field in the database.
 	FieldUpdatedAt = "updated_at"
+	// FieldSearchFullName holds the string denoting the search_full_name field in the database.
+	FieldSearchFullName = "search_full_name"
+	// FieldSearchLastName holds the string denoting the search_last_name field in the database.
+	FieldSearchLastName = "search_last_name"
+	// FieldSearchDisplayName holds the string denoting the search_display_name field in the database.
+	FieldSearchDisplayName = "search_display_name"
 	// EdgeIdentity holds the string denoting the identity edge name in mutations.
 	EdgeIdentity = "identity"
 	// Table holds the table name of the profile in the database.
@@ -77,6 +83,9 @@ var Columns = []string{
 	FieldMetadata,
 	FieldOperatorMetadata,
 	FieldUpdatedAt,
+	FieldSearchFullName,
+	FieldSearchLastName,
+	FieldSearchDisplayName,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -96,6 +105,12 @@ var (
 	DefaultMetadata string
 	// DefaultOperatorMetadata holds the default value on creation for the "operator_metadata" field.
 	DefaultOperatorMetadata string
+	// DefaultSearchFullName holds the default value on creation for the "search_full_name" field.
+	DefaultSearchFullName string
+	// DefaultSearchLastName holds the default value on creation for the "search_last_name" field.
+	DefaultSearchLastName string
+	// DefaultSearchDisplayName holds the default value on creation for the "search_display_name" field.
+	DefaultSearchDisplayName string
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -181,6 +196,21 @@ func ByOperatorMetadata(opts ...sql.OrderTermOption) OrderOption {
 // ByUpdatedAt orders the results by the updated_at field.
 func ByUpdatedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldUpdatedAt, opts...).ToFunc()
+}
+
+// BySearchFullName orders the results by the search_full_name field.
+func BySearchFullName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSearchFullName, opts...).ToFunc()
+}
+
+// BySearchLastName orders the results by the search_last_name field.
+func BySearchLastName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSearchLastName, opts...).ToFunc()
+}
+
+// BySearchDisplayName orders the results by the search_display_name field.
+func BySearchDisplayName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSearchDisplayName, opts...).ToFunc()
 }
 
 // ByIdentityField orders the results by identity field.

@@ -131,6 +131,21 @@ func UpdatedAt(v time.Time) predicate.Profile {
 	return predicate.Profile(sql.FieldEQ(FieldUpdatedAt, v))
 }
 
+// SearchFullName applies equality check predicate on the "search_full_name" field. It's identical to SearchFullNameEQ.
+func SearchFullName(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEQ(FieldSearchFullName, v))
+}
+
+// SearchLastName applies equality check predicate on the "search_last_name" field. It's identical to SearchLastNameEQ.
+func SearchLastName(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEQ(FieldSearchLastName, v))
+}
+
+// SearchDisplayName applies equality check predicate on the "search_display_name" field. It's identical to SearchDisplayNameEQ.
+func SearchDisplayName(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEQ(FieldSearchDisplayName, v))
+}
+
 // IdentityIDEQ applies the EQ predicate on the "identity_id" field.
 func IdentityIDEQ(v uuid.UUID) predicate.Profile {
 	return predicate.Profile(sql.FieldEQ(FieldIdentityID, v))
@@ -1109,6 +1124,201 @@ func UpdatedAtLT(v time.Time) predicate.Profile {
 // UpdatedAtLTE applies the LTE predicate on the "updated_at" field.
 func UpdatedAtLTE(v time.Time) predicate.Profile {
 	return predicate.Profile(sql.FieldLTE(FieldUpdatedAt, v))
+}
+
+// SearchFullNameEQ applies the EQ predicate on the "search_full_name" field.
+func SearchFullNameEQ(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEQ(FieldSearchFullName, v))
+}
+
+// SearchFullNameNEQ applies the NEQ predicate on the "search_full_name" field.
+func SearchFullNameNEQ(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldNEQ(FieldSearchFullName, v))
+}
+
+// SearchFullNameIn applies the In predicate on the "search_full_name" field.
+func SearchFullNameIn(vs ...string) predicate.Profile {
+	return predicate.Profile(sql.FieldIn(FieldSearchFullName, vs...))
+}
+
+// SearchFullNameNotIn applies the NotIn predicate on the "search_full_name" field.
+func SearchFullNameNotIn(vs ...string) predicate.Profile {
+	return predicate.Profile(sql.FieldNotIn(FieldSearchFullName, vs...))
+}
+
+// SearchFullNameGT applies the GT predicate on the "search_full_name" field.
+func SearchFullNameGT(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldGT(FieldSearchFullName, v))
+}
+
+// SearchFullNameGTE applies the GTE predicate on the "search_full_name" field.
+func SearchFullNameGTE(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldGTE(FieldSearchFullName, v))
+}
+
+// SearchFullNameLT applies the LT predicate on the "search_full_name" field.
+func SearchFullNameLT(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldLT(FieldSearchFullName, v))
+}
+
+// SearchFullNameLTE applies the LTE predicate on the "search_full_name" field.
+func SearchFullNameLTE(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldLTE(FieldSearchFullName, v))
+}
+
+// SearchFullNameContains applies the Contains predicate on the "search_full_name" field.
+func SearchFullNameContains(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldContains(FieldSearchFullName, v))
+}
+
+// SearchFullNameHasPrefix applies the HasPrefix predicate on the "search_full_name" field.
+func SearchFullNameHasPrefix(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldHasPrefix(FieldSearchFullName, v))
+}
+
+// SearchFullNameHasSuffix applies the HasSuffix predicate on the "search_full_name" field.
+func SearchFullNameHasSuffix(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldHasSuffix(FieldSearchFullName, v))
+}
+
+// SearchFullNameEqualFold applies the EqualFold predicate on the "search_full_name" field.
+func SearchFullNameEqualFold(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEqualFold(FieldSearchFullName, v))
+}
+
+// SearchFullNameContainsFold applies the ContainsFold predicate on the "search_full_name" field.
+func SearchFullNameContainsFold(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldContainsFold(FieldSearchFullName, v))
+}
+
+// SearchLastNameEQ applies the EQ predicate on the "search_last_name" field.
+func SearchLastNameEQ(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEQ(FieldSearchLastName, v))
+}
+
+// SearchLastNameNEQ applies the NEQ predicate on the "search_last_name" field.
+func SearchLastNameNEQ(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldNEQ(FieldSearchLastName, v))
+}
+
+// SearchLastNameIn applies the In predicate on the "search_last_name" field.
+func SearchLastNameIn(vs ...string) predicate.Profile {
+	return predicate.Profile(sql.FieldIn(FieldSearchLastName, vs...))
+}
+
+// SearchLastNameNotIn applies the NotIn predicate on the "search_last_name" field.
+func SearchLastNameNotIn(vs ...string) predicate.Profile {
+	return predicate.Profile(sql.FieldNotIn(FieldSearchLastName, vs...))
+}
+
+// SearchLastNameGT applies the GT predicate on the "search_last_name" field.
+func SearchLastNameGT(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldGT(FieldSearchLastName, v))
+}
+
+// SearchLastNameGTE applies the GTE predicate on the "search_last_name" field.
+func SearchLastNameGTE(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldGTE(FieldSearchLastName, v))
+}
+
+// SearchLastNameLT applies the LT predicate on the "search_last_name" field.
+func SearchLastNameLT(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldLT(FieldSearchLastName, v))
+}
+
+// SearchLastNameLTE applies the LTE predicate on the "search_last_name" field.
+func SearchLastNameLTE(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldLTE(FieldSearchLastName, v))
+}
+
+// SearchLastNameContains applies the Contains predicate on the "search_last_name" field.
+func SearchLastNameContains(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldContains(FieldSearchLastName, v))
+}
+
+// SearchLastNameHasPrefix applies the HasPrefix predicate on the "search_last_name" field.
+func SearchLastNameHasPrefix(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldHasPrefix(FieldSearchLastName, v))
+}
+
+// SearchLastNameHasSuffix applies the HasSuffix predicate on the "search_last_name" field.
+func SearchLastNameHasSuffix(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldHasSuffix(FieldSearchLastName, v))
+}
+
+// SearchLastNameEqualFold applies the EqualFold predicate on the "search_last_name" field.
+func SearchLastNameEqualFold(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEqualFold(FieldSearchLastName, v))
+}
+
+// SearchLastNameContainsFold applies the ContainsFold predicate on the "search_last_name" field.
+func SearchLastNameContainsFold(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldContainsFold(FieldSearchLastName, v))
+}
+
+// SearchDisplayNameEQ applies the EQ predicate on the "search_display_name" field.
+func SearchDisplayNameEQ(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEQ(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameNEQ applies the NEQ predicate on the "search_display_name" field.
+func SearchDisplayNameNEQ(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldNEQ(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameIn applies the In predicate on the "search_display_name" field.
+func SearchDisplayNameIn(vs ...string) predicate.Profile {
+	return predicate.Profile(sql.FieldIn(FieldSearchDisplayName, vs...))
+}
+
+// SearchDisplayNameNotIn applies the NotIn predicate on the "search_display_name" field.
+func SearchDisplayNameNotIn(vs ...string) predicate.Profile {
+	return predicate.Profile(sql.FieldNotIn(FieldSearchDisplayName, vs...))
+}
+
+// SearchDisplayNameGT applies the GT predicate on the "search_display_name" field.
+func SearchDisplayNameGT(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldGT(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameGTE applies the GTE predicate on the "search_display_name" field.
+func SearchDisplayNameGTE(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldGTE(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameLT applies the LT predicate on the "search_display_name" field.
+func SearchDisplayNameLT(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldLT(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameLTE applies the LTE predicate on the "search_display_name" field.
+func SearchDisplayNameLTE(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldLTE(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameContains applies the Contains predicate on the "search_display_name" field.
+func SearchDisplayNameContains(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldContains(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameHasPrefix applies the HasPrefix predicate on the "search_display_name" field.
+func SearchDisplayNameHasPrefix(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldHasPrefix(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameHasSuffix applies the HasSuffix predicate on the "search_display_name" field.
+func SearchDisplayNameHasSuffix(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldHasSuffix(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameEqualFold applies the EqualFold predicate on the "search_display_name" field.
+func SearchDisplayNameEqualFold(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldEqualFold(FieldSearchDisplayName, v))
+}
+
+// SearchDisplayNameContainsFold applies the ContainsFold predicate on the "search_display_name" field.
+func SearchDisplayNameContainsFold(v string) predicate.Profile {
+	return predicate.Profile(sql.FieldContainsFold(FieldSearchDisplayName, v))
 }
 
 // HasIdentity applies the HasEdge predicate on the "identity" edge.

@@ -26,11 +26,12 @@ func (Application) Fields() []ent.Field {
 		field.Bytes("secret_hash").Optional().Sensitive().Comment("Empty for a public client."),
 		field.Strings("scopes"),
 		field.Bool("first_party"),
+		field.Bool("assigned_only").Default(false).Comment("Admits only people who hold a role in it."),
 		field.Strings("redirect_uris"),
 	}
 }
 
 // Edges of an Application.
 func (Application) Edges() []ent.Edge {
-	return []ent.Edge{owns("sessions", Session.Type), owns("devices", Device.Type)}
+	return []ent.Edge{owns("sessions", Session.Type), owns("devices", Device.Type), owns("assignments", Assignment.Type)}
 }

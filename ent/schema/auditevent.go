@@ -26,7 +26,10 @@ func (AuditEvent) Fields() []ent.Field {
 	}
 }
 
+// Edges of an AuditEvent.
+func (AuditEvent) Edges() []ent.Edge { return []ent.Edge{owns("failures", FailedDelivery.Type)} }
+
 // Indexes of an AuditEvent.
 func (AuditEvent) Indexes() []ent.Index {
-	return []ent.Index{index.Fields("identity_id", "id"), index.Fields("occurred_at")}
+	return []ent.Index{index.Fields("identity_id", "id"), index.Fields("type", "id"), index.Fields("occurred_at")}
 }

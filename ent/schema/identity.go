@@ -43,6 +43,7 @@ func (Identity) Edges() []ent.Edge {
 		owns("devices", Device.Type),
 		owns("sessions", Session.Type),
 		owns("flows", Flow.Type),
+		owns("assignments", Assignment.Type),
 	}
 }
 

@@ -51,6 +51,7 @@ func (Activation) Fields() []ent.Field {
 		optionalTime("disabled_at"),
 		optionalTime("archived_at"),
 		optionalTime("validity_changed_at"),
+		field.Time("activation_set_at").Optional().Nillable().Comment("The four times above are as of then. Null until the first change."),
 	}
 }
 

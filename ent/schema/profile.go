@@ -2,6 +2,7 @@ package schema
 
 import (
 	"entgo.io/ent"
+	"entgo.io/ent/dialect/entsql"
 	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
 	"entgo.io/ent/schema/index"
@@ -32,6 +33,10 @@ func (Profile) Fields() []ent.Field {
 			Comment("A JSON object, kept as text because jsonb refuses some valid JSON and rewrites numbers."),
 		field.Text("operator_metadata").Default("{}"),
 		field.Time("updated_at"),
+		// The names in folded case, for searching by their start.
+		field.Text("search_full_name").Default(""),
+		field.Text("search_last_name").Default(""),
+		field.Text("search_display_name").Default(""),
 	}
 }
 
@@ -43,4 +48,11 @@ func (Profile) Edges() []ent.Edge {
 }
 
 // Indexes of a Profile.
-func (Profile) Indexes() []ent.Index { return []ent.Index{index.Fields("reference")} }
+func (Profile) Indexes() []ent.Index {
+	indexes := []ent.Index{index.Fields("reference")}
+	for _, column := range []string{"email", "search_full_name", "search_last_name", "search_display_name"} {
+		// PostgreSQL finds a prefix only in an index that orders by bytes.
+		indexes = append(indexes, index.Fields(column).StorageKey("profile_"+column+"_prefix").Annotations(entsql.OpClass("text_pattern_ops")))
+	}
+	return indexes
+}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"entgo.io/ent"
+	"entgo.io/ent/dialect/entsql"
 	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
 	"entgo.io/ent/schema/index"
@@ -23,6 +24,7 @@ func (Session) Fields() []ent.Field {
 		field.UUID("identity_id", uuid.UUID{}).Immutable(),
 		field.UUID("client_id", uuid.UUID{}).Optional().Nillable().Comment("Null for the built-in client."),
 		optionalID("identifier_id"),
+		optionalID("organization_id"),
 		field.Text("methods").Comment("Separated by spaces, as is amr: every request reads them."),
 		field.Text("amr"),
 		field.Time("authenticated_at"),
@@ -41,6 +43,7 @@ func (Session) Edges() []ent.Edge {
 		edge.From("identity", Identity.Type).Ref("sessions").Field("identity_id").Unique().Required().Immutable(),
 		edge.From("application", Application.Type).Ref("sessions").Field("client_id").Unique(),
 		edge.From("identifier", Identifier.Type).Ref("sessions").Field("identifier_id").Unique(),
+		edge.From("organization", Organization.Type).Ref("sessions").Field("organization_id").Unique(),
 		owns("flows", Flow.Type),
 	}
 }
@@ -50,6 +53,7 @@ func (Session) Indexes() []ent.Index {
 	return []ent.Index{
 		index.Fields("identity_id"),
 		index.Fields("identifier_id"),
+		index.Fields("organization_id").Annotations(entsql.IndexWhere("organization_id IS NOT NULL")),
 		index.Fields("last_active_at"),
 		index.Fields("created_at"),
 	}

@@ -21,6 +21,8 @@ const (
 	FieldClientID = "client_id"
 	// FieldIdentifierID holds the string denoting the identifier_id field in the database.
 	FieldIdentifierID = "identifier_id"
+	// FieldOrganizationID holds the string denoting the organization_id field in the database.
+	FieldOrganizationID = "organization_id"
 	// FieldMethods holds the string denoting the methods field in the database.
 	FieldMethods = "methods"
 	// FieldAmr holds the string denoting the amr field in the database.
@@ -45,6 +47,8 @@ const (
 	EdgeApplication = "application"
 	// EdgeIdentifier holds the string denoting the identifier edge name in mutations.
 	EdgeIdentifier = "identifier"
+	// EdgeOrganization holds the string denoting the organization edge name in mutations.
+	EdgeOrganization = "organization"
 	// EdgeFlows holds the string denoting the flows edge name in mutations.
 	EdgeFlows = "flows"
 	// Table holds the table name of the session in the database.
@@ -70,6 +74,13 @@ const (
 	IdentifierInverseTable = "identifiers"
 	// IdentifierColumn is the table column denoting the identifier relation/edge.
 	IdentifierColumn = "identifier_id"
+	// OrganizationTable is the table that holds the organization relation/edge.
+	OrganizationTable = "sessions"
+	// OrganizationInverseTable is the table name for the Organization entity.
+	// It exists in this package in order to avoid circular dependency with the "organization" package.
+	OrganizationInverseTable = "organizations"
+	// OrganizationColumn is the table column denoting the organization relation/edge.
+	OrganizationColumn = "organization_id"
 	// FlowsTable is the table that holds the flows relation/edge.
 	FlowsTable = "flows"
 	// FlowsInverseTable is the table name for the Flow entity.
@@ -86,6 +97,7 @@ var Columns = []string{
 	FieldIdentityID,
 	FieldClientID,
 	FieldIdentifierID,
+	FieldOrganizationID,
 	FieldMethods,
 	FieldAmr,
 	FieldAuthenticatedAt,
@@ -142,6 +154,11 @@ func ByClientID(opts ...sql.OrderTermOption) OrderOption {
 // ByIdentifierID orders the results by the identifier_id field.
 func ByIdentifierID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldIdentifierID, opts...).ToFunc()
+}
+
+// ByOrganizationID orders the results by the organization_id field.
+func ByOrganizationID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldOrganizationID, opts...).ToFunc()
 }
 
 // ByMethods orders the results by the methods field.
@@ -205,6 +222,13 @@ func ByIdentifierField(field string, opts ...sql.OrderTermOption) OrderOption {
 	}
 }
 
+// ByOrganizationField orders the results by organization field.
+func ByOrganizationField(field string, opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborTerms(s, newOrganizationStep(), sql.OrderByField(field, opts...))
+	}
+}
+
 // ByFlowsCount orders the results by flows count.
 func ByFlowsCount(opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
@@ -237,6 +261,13 @@ func newIdentifierStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(IdentifierInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.M2O, true, IdentifierTable, IdentifierColumn),
+	)
+}
+func newOrganizationStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(OrganizationInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2O, true, OrganizationTable, OrganizationColumn),
 	)
 }
 func newFlowsStep() *sqlgraph.Step {

@@ -76,6 +76,11 @@ func IdentifierID(v uuid.UUID) predicate.Session {
 	return predicate.Session(sql.FieldEQ(FieldIdentifierID, v))
 }
 
+// OrganizationID applies equality check predicate on the "organization_id" field. It's identical to OrganizationIDEQ.
+func OrganizationID(v uuid.UUID) predicate.Session {
+	return predicate.Session(sql.FieldEQ(FieldOrganizationID, v))
+}
+
 // Methods applies equality check predicate on the "methods" field. It's identical to MethodsEQ.
 func Methods(v string) predicate.Session {
 	return predicate.Session(sql.FieldEQ(FieldMethods, v))
@@ -234,6 +239,36 @@ func IdentifierIDIsNil() predicate.Session {
 // IdentifierIDNotNil applies the NotNil predicate on the "identifier_id" field.
 func IdentifierIDNotNil() predicate.Session {
 	return predicate.Session(sql.FieldNotNull(FieldIdentifierID))
+}
+
+// OrganizationIDEQ applies the EQ predicate on the "organization_id" field.
+func OrganizationIDEQ(v uuid.UUID) predicate.Session {
+	return predicate.Session(sql.FieldEQ(FieldOrganizationID, v))
+}
+
+// OrganizationIDNEQ applies the NEQ predicate on the "organization_id" field.
+func OrganizationIDNEQ(v uuid.UUID) predicate.Session {
+	return predicate.Session(sql.FieldNEQ(FieldOrganizationID, v))
+}
+
+// OrganizationIDIn applies the In predicate on the "organization_id" field.
+func OrganizationIDIn(vs ...uuid.UUID) predicate.Session {
+	return predicate.Session(sql.FieldIn(FieldOrganizationID, vs...))
+}
+
+// OrganizationIDNotIn applies the NotIn predicate on the "organization_id" field.
+func OrganizationIDNotIn(vs ...uuid.UUID) predicate.Session {
+	return predicate.Session(sql.FieldNotIn(FieldOrganizationID, vs...))
+}
+
+// OrganizationIDIsNil applies the IsNil predicate on the "organization_id" field.
+func OrganizationIDIsNil() predicate.Session {
+	return predicate.Session(sql.FieldIsNull(FieldOrganizationID))
+}
+
+// OrganizationIDNotNil applies the NotNil predicate on the "organization_id" field.
+func OrganizationIDNotNil() predicate.Session {
+	return predicate.Session(sql.FieldNotNull(FieldOrganizationID))
 }
 
 // MethodsEQ applies the EQ predicate on the "methods" field.
@@ -747,6 +782,29 @@ func HasIdentifier() predicate.Session {
 func HasIdentifierWith(preds ...predicate.Identifier) predicate.Session {
 	return predicate.Session(func(s *sql.Selector) {
 		step := newIdentifierStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasOrganization applies the HasEdge predicate on the "organization" edge.
+func HasOrganization() predicate.Session {
+	return predicate.Session(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, true, OrganizationTable, OrganizationColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasOrganizationWith applies the HasEdge predicate on the "organization" edge with a given conditions (other predicates).
+func HasOrganizationWith(preds ...predicate.Organization) predicate.Session {
+	return predicate.Session(func(s *sql.Selector) {
+		step := newOrganizationStep()
 		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/selfsame-id/selfsame/internal/account"
+	"github.com/selfsame-id/selfsame/internal/admin"
 	"github.com/selfsame-id/selfsame/internal/allowlist"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/config"
@@ -33,6 +34,8 @@ import (
 type Options struct {
 	Log     *slog.Logger
 	Version string
+	// Command is for a node that does not serve. It needs no publicUrl, and leaves its mail for a server to send.
+	Command bool
 	// Clock and Observe are passed to the store, and may be nil.
 	Clock   func() time.Time
 	Observe func(statement string)
@@ -42,6 +45,7 @@ type Options struct {
 type App struct {
 	Store  *store.Store
 	Tokens *token.Issuer
+	Admin  *admin.Service
 
 	config  *config.Config
 	options Options
@@ -69,13 +73,10 @@ func OpenStore(ctx context.Context, cfg *config.Config, options Options) (*store
 	})
 }
 
-// NewMailer returns the mailer that the settings describe. Without a queue it can only SendNow.
-func NewMailer(cfg *config.Config, queue *outbox.Outbox, box *inbox.Inbox) (*mail.Mailer, error) {
-	options := mail.Options{
-		AppName: cfg.AppName, PublicURL: cfg.PublicURL, From: cfg.Mail.From, TemplatesDir: cfg.Mail.TemplatesDir,
-		Outbox: queue, Inbox: box,
-	}
-	if cfg.Mail.SMTPURL != "" {
+// NewMailer returns the mailer that the settings describe. Without an outbox in options it can only SendNow.
+func NewMailer(cfg *config.Config, options mail.Options) (*mail.Mailer, error) {
+	options.AppName, options.PublicURL, options.From, options.TemplatesDir = cfg.AppName, cfg.PublicURL, cfg.Mail.From, cfg.Mail.TemplatesDir
+	if cfg.Mail.SMTPURL != "" && !options.QueueOnly {
 		var err error
 		if options.SMTP, err = mail.ParseSMTP(cfg.Mail.SMTPURL, cfg.Mail.AllowPlaintext); err != nil {
 			return nil, err
@@ -84,7 +85,7 @@ func NewMailer(cfg *config.Config, queue *outbox.Outbox, box *inbox.Inbox) (*mai
 	return mail.New(options)
 }
 
-// New opens the store and builds the service on it. cfg.PublicURL must be set.
+// New opens the store and builds the service on it. To serve, cfg.PublicURL must be set.
 func New(ctx context.Context, cfg *config.Config, options Options) (*App, error) {
 	st, err := OpenStore(ctx, cfg, options)
 	if err != nil {
@@ -106,7 +107,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 	if cfg.Dev {
 		a.inbox = inbox.New(st)
 	}
-	mailer, err := NewMailer(cfg, a.outbox, a.inbox)
+	mailer, err := NewMailer(cfg, mail.Options{Outbox: a.outbox, Inbox: a.inbox, QueueOnly: a.options.Command})
 	if err != nil {
 		return err
 	}
@@ -135,6 +136,12 @@ func (a *App) wire(ctx context.Context) (err error) {
 	}
 	a.signUp = &signup.Service{Service: a.signIn, Mail: mailer}
 	a.recovery = &recovery.Service{Service: a.signIn, Mail: mailer, LinkPage: cmp.Or(cfg.Links.Recovery, cfg.PublicURL+"/link/recovery")}
+	a.Admin = &admin.Service{
+		Store: st, Directory: a.signIn.Directory, Methods: a.signIn.Methods, Sessions: a.sessions, Audit: events, Mail: mailer, Eraser: a.account.Eraser,
+	}
+	if a.options.Command {
+		return nil
+	}
 	a.handler = a.routes()
 	a.outbox.Every("sweep", sweepInterval, a.Sweep)
 	a.outbox.Every("reload signing keys", token.ReloadInterval, a.Tokens.Reload)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/selfsame-id/selfsame/graph"
+	admingraph "github.com/selfsame-id/selfsame/graph/admin"
 	"github.com/selfsame-id/selfsame/internal/backend"
 	"github.com/selfsame-id/selfsame/internal/gqlhttp/graphiql"
 	"github.com/selfsame-id/selfsame/internal/pages"
@@ -30,6 +31,7 @@ func (a *App) routes() http.Handler {
 	}
 	api.Register(mux)
 	mux.Handle("/graphql", graph.Handler(a.account, edge))
+	mux.Handle("/admin/graphql", admingraph.Handler(a.Admin, edge))
 	pages.Register(mux, pages.Options{AppName: cfg.AppName, Inbox: a.inbox})
 	if cfg.Dev {
 		explorer := graphiql.Handler("/dev/graphiql", "/graphql")

@@ -62,7 +62,7 @@ type Details map[string]any
 // Event is something that happened.
 type Event struct {
 	Type Type
-	// Actor defaults to the person.
+	// Actor defaults to whoever the context names, or else the person.
 	Actor Actor
 	// SessionID is the session through which it was done.
 	SessionID *uuid.UUID
@@ -109,13 +109,13 @@ func (l *Log) Record(ctx context.Context, tx *store.Tx, person *identities.Perso
 }
 
 // RecordGeneral writes an event that is about no person.
-func RecordGeneral(ctx context.Context, tx *store.Tx, event Event) error {
+func (*Log) RecordGeneral(ctx context.Context, tx *store.Tx, event Event) error {
 	return write(ctx, tx, nil, event)
 }
 
 func write(ctx context.Context, tx *store.Tx, identityID *uuid.UUID, event Event) error {
 	create := tx.AuditEvent.Create().SetType(string(event.Type)).SetOccurredAt(tx.Now).SetNillableIdentityID(identityID).
-		SetActor(cmp.Or(event.Actor, auditevent.ActorPerson)).SetNillableSessionID(event.SessionID)
+		SetActor(cmp.Or(event.Actor, agentOf(ctx).actor)).SetNillableClientID(agentOf(ctx).clientID).SetNillableSessionID(event.SessionID)
 	if address := visitor.From(ctx).Address(); address != "" {
 		create.SetIPAddress(address)
 	}

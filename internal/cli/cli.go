@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -14,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/selfsame-id/selfsame/internal/app"
+	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/config"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -76,8 +78,8 @@ func (c *commands) settings(dev bool) (*config.Config, error) {
 	return cfg, err
 }
 
-// withStore runs a command that works straight on the store.
-func (c *commands) withStore(ctx context.Context, run func(*store.Store) error) error {
+// operate runs a command that works straight on the store, through the use cases of a node that does not serve.
+func (c *commands) operate(cmd *cobra.Command, run func(context.Context, *app.App) error) error {
 	cfg, err := c.settings(false)
 	if err != nil {
 		return err
@@ -86,11 +88,11 @@ func (c *commands) withStore(ctx context.Context, run func(*store.Store) error) 
 	if _, err := os.Stat(filepath.Join(cfg.DataDir, store.SQLiteFile)); cfg.Database.URL == "" && errors.Is(err, os.ErrNotExist) {
 		fmt.Fprintf(c.Stderr, "selfsame: there is no store in %s yet, so this creates one.\n", cfg.DataDir)
 	}
-	st, err := app.OpenStore(ctx, cfg, app.Options{})
+	a, err := app.New(cmd.Context(), cfg, app.Options{Log: app.NewLogger(c.Stderr, config.Log{Level: slog.LevelWarn, Format: "text"}), Command: true})
 	if err != nil {
 		return err
 	}
-	return errors.Join(run(st), st.Close())
+	return errors.Join(run(audit.ByOperator(cmd.Context()), a), a.Store.Close())
 }
 
 func version() string {

@@ -1,12 +1,13 @@
 package cli
 
 import (
+	"context"
 	"encoding/json"
 
 	"github.com/spf13/cobra"
 
+	"github.com/selfsame-id/selfsame/internal/app"
 	"github.com/selfsame-id/selfsame/internal/clients"
-	"github.com/selfsame-id/selfsame/internal/store"
 )
 
 func (c *commands) createClient() *cobra.Command {
@@ -17,12 +18,9 @@ func (c *commands) createClient() *cobra.Command {
 		Example: "  selfsame clients create billing --scope userinfo",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
 			registration.Name = args[0]
-			return c.withStore(ctx, func(st *store.Store) error {
-				credentials, err := store.Returning(ctx, st, func(tx *store.Tx) (clients.Credentials, error) {
-					return clients.Create(ctx, tx, registration)
-				})
+			return c.operate(cmd, func(ctx context.Context, a *app.App) error {
+				credentials, err := a.Admin.CreateClient(ctx, registration)
 				if err != nil {
 					return err
 				}

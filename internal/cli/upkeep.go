@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -9,7 +10,6 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/app"
 	"github.com/selfsame-id/selfsame/internal/mail"
-	"github.com/selfsame-id/selfsame/internal/store"
 	"github.com/selfsame-id/selfsame/internal/token"
 )
 
@@ -17,7 +17,7 @@ func (c *commands) migrate() *cobra.Command {
 	return &cobra.Command{
 		Use: "migrate", Short: "Bring the store up to date, as serve also does", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return c.withStore(cmd.Context(), func(*store.Store) error {
+			return c.operate(cmd, func(context.Context, *app.App) error {
 				_, err := fmt.Fprintln(c.Stdout, "The store is up to date.")
 				return err
 			})
@@ -29,8 +29,8 @@ func (c *commands) rotateKeys() *cobra.Command {
 	return &cobra.Command{
 		Use: "rotate", Short: "Add a signing key, which running nodes publish and then switch to", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return c.withStore(cmd.Context(), func(st *store.Store) error {
-				activeAt, err := token.Rotate(cmd.Context(), st)
+			return c.operate(cmd, func(ctx context.Context, a *app.App) error {
+				activeAt, err := token.Rotate(ctx, a.Store)
 				if err == nil {
 					_, err = fmt.Fprintf(c.Stdout, "The new key signs from %s.\n", activeAt.Format(time.RFC3339))
 				}
@@ -68,7 +68,7 @@ func (c *commands) testMail() *cobra.Command {
 			if cfg.Mail.SMTPURL == "" {
 				return errors.New("set mail.smtpUrl and mail.from first")
 			}
-			mailer, err := app.NewMailer(cfg, nil, nil)
+			mailer, err := app.NewMailer(cfg, mail.Options{})
 			if err != nil {
 				return err
 			}

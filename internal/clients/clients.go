@@ -66,7 +66,7 @@ func (r Registration) check() error {
 }
 
 // Create registers a client. Its secret cannot be read again.
-func Create(ctx context.Context, tx *store.Tx, r Registration) (Credentials, error) {
+func Create(ctx context.Context, tx *store.Tx, log *audit.Log, r Registration) (Credentials, error) {
 	name, err := identities.CleanName("name", r.Name)
 	if err != nil {
 		return Credentials{}, err
@@ -89,8 +89,8 @@ func Create(ctx context.Context, tx *store.Tx, r Registration) (Credentials, err
 		return Credentials{}, err
 	}
 	credentials.ID = row.ID.String()
-	return credentials, audit.RecordGeneral(ctx, tx, audit.Event{
-		Type: audit.ClientCreated, Actor: audit.Operator, Details: audit.Details{"clientId": row.ID, "scopes": row.Scopes},
+	return credentials, log.RecordGeneral(ctx, tx, audit.Event{
+		Type: audit.ClientCreated, Details: audit.Details{"clientId": row.ID, "scopes": row.Scopes},
 	})
 }
 

@@ -22,13 +22,14 @@ import (
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/store"
 	"github.com/selfsame-id/selfsame/internal/token"
+	"github.com/selfsame-id/selfsame/internal/audit"
 )
 
 // backEnd registers a client, and returns a caller that holds its credentials.
 func backEnd(t *testing.T, app *apptest.App, scopes ...string) (*apptest.Browser, clients.Credentials) {
 	t.Helper()
 	credentials, err := store.Returning(t.Context(), app.Store, func(tx *store.Tx) (clients.Credentials, error) {
-		return clients.Create(t.Context(), tx, clients.Registration{Name: "billing", Scopes: scopes})
+		return clients.Create(t.Context(), tx, audit.New(nil), clients.Registration{Name: "billing", Scopes: scopes})
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -4,12 +4,14 @@ import (
 	"context"
 
 	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
 	"github.com/selfsame-id/selfsame/ent/profile"
+	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -17,6 +19,7 @@ import (
 // Anonymize deletes all that describes, finds or proves the person, and archives the identity.
 func (p *Person) Anonymize(ctx context.Context, tx *store.Tx, blockReturn bool) error {
 	for _, remove := range []func(context.Context) (int, error){
+		tx.Assignment.Delete().Where(assignment.IdentityID(p.ID)).Exec,
 		tx.Flow.Delete().Where(flow.IdentityID(p.ID)).Exec,
 		tx.Device.Delete().Where(device.IdentityID(p.ID)).Exec,
 		tx.AuthStrategy.Delete().Where(authstrategy.IdentityID(p.ID)).Exec,
@@ -28,8 +31,11 @@ func (p *Person) Anonymize(ctx context.Context, tx *store.Tx, blockReturn bool) 
 		}
 	}
 	p.Profile, p.Identifiers, p.Strategies = &ent.Profile{}, nil, nil
+	archive := activation.Change{Administrative: activation.To(new(activation.Archived)), DisableReason: activation.To[string](nil)}
+	if err := p.ChangeActivation(ctx, tx, archive); err != nil {
+		return err
+	}
 	update := tx.Identity.UpdateOneID(p.ID).SetAnonymizedAt(tx.Now).
-		SetAdministrativeStatus(identity.AdministrativeStatusARCHIVED).SetArchivedAt(tx.Now).ClearDisableReason().
 		ClearLastLoginAt().ClearLastLoginMethods().ClearSecurityImage().ClearLockoutExpiresAt().ClearRecoveringUntil().
 		ClearPasswordChangedAt().ClearPasswordExpiredAt().ClearPasswordResetAt()
 	if !blockReturn {

@@ -115,6 +115,7 @@ func Create(ctx context.Context, tx *store.Tx, id uuid.UUID, email string, detai
 	if err := details.apply(create.Mutation()); err != nil {
 		return nil, err
 	}
+	IndexNames(create.Mutation(), &ent.Profile{})
 	created, err := create.Save(ctx)
 	return &Person{Identity: row, Profile: created}, takenIfDuplicate(err)
 }
@@ -166,6 +167,19 @@ func (p *Person) update(ctx context.Context, change *ent.IdentityUpdateOne) erro
 		p.Identity = row
 	}
 	return err
+}
+
+// ChangeActivation applies an operator's change.
+func (p *Person) ChangeActivation(ctx context.Context, tx *store.Tx, change activation.Change) error {
+	record, err := store.ReadActivation(p.Identity).Apply(change, tx.Now)
+	if err != nil {
+		return err
+	}
+	update := tx.Identity.UpdateOneID(p.ID)
+	if err := store.WriteActivation(update.Mutation(), record); err != nil {
+		return err
+	}
+	return p.update(ctx, update)
 }
 
 // SignedIn records a completed sign-in.

@@ -111,6 +111,7 @@ func (p *Person) UpdateProfile(ctx context.Context, tx *store.Tx, change Profile
 }
 
 func (p *Person) updateProfile(ctx context.Context, tx *store.Tx, update *ent.ProfileUpdateOne) error {
+	IndexNames(update.Mutation(), p.Profile)
 	row, err := update.SetUpdatedAt(tx.Now).Save(ctx)
 	if err == nil {
 		p.Profile = row

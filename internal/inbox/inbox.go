@@ -46,6 +46,11 @@ type Inbox struct{ store *store.Store }
 // New returns the inbox of st.
 func New(st *store.Store) *Inbox { return &Inbox{store: st} }
 
+// InTx gives a transaction to a caller that has none.
+func (i *Inbox) InTx(ctx context.Context, fn func(*store.Tx) error) error {
+	return i.store.InTx(ctx, fn)
+}
+
 // Put adds e if tx commits.
 func (*Inbox) Put(ctx context.Context, tx *store.Tx, e Entry) error {
 	plain, err := json.Marshal(e)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/outbox"
+	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
 	"github.com/selfsame-id/selfsame/internal/visitor"
 )
@@ -34,6 +35,8 @@ type Options struct {
 	SMTP   *SMTP
 	Outbox *outbox.Outbox
 	Inbox  *inbox.Inbox
+	// QueueOnly leaves all mail to the servers. They complete a link that is only a path.
+	QueueOnly bool
 }
 
 // Mailer sends mail.
@@ -50,8 +53,11 @@ func New(opts Options) (*Mailer, error) {
 		return nil, err
 	}
 	m := &Mailer{opts: opts, templates: templates}
+	if opts.Outbox != nil {
+		opts.Outbox.Handle(channel, m.deliver)
+	}
 	if opts.SMTP == nil {
-		if opts.Inbox == nil {
+		if opts.Inbox == nil && !opts.QueueOnly {
 			return nil, errNoServer
 		}
 		return m, nil
@@ -61,9 +67,6 @@ func New(opts Options) (*Mailer, error) {
 	}
 	if m.from.Name == "" {
 		m.from.Name = opts.AppName
-	}
-	if opts.Outbox != nil {
-		opts.Outbox.Handle(channel, m.deliver)
 	}
 	return m, nil
 }
@@ -78,7 +81,7 @@ func (m *Mailer) Send(ctx context.Context, tx *store.Tx, msg Message) error {
 		return unknownTemplate(msg.Template)
 	}
 	l := newLetter(ctx, msg, tx.Now)
-	if m.opts.SMTP == nil {
+	if m.opts.SMTP == nil && !m.opts.QueueOnly {
 		return m.putInInbox(ctx, tx, l)
 	}
 	payload, err := json.Marshal(l)
@@ -132,6 +135,12 @@ func (m *Mailer) deliver(ctx context.Context, payload []byte) error {
 	}
 	if l.isDecoy() {
 		return nil
+	}
+	if strings.HasPrefix(l.Link.Reveal(), "/") {
+		l.Link = secret.Plain(m.opts.PublicURL) + l.Link
+	}
+	if m.opts.SMTP == nil {
+		return m.opts.Inbox.InTx(ctx, func(tx *store.Tx) error { return m.putInInbox(ctx, tx, l) })
 	}
 	// A failure here is retried: the node that queued the letter may be newer,
 	// and an operator can mend a template.

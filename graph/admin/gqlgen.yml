@@ -1,0 +1,33 @@
+schema: [schema/*.graphql]
+
+exec:
+  filename: generated.go
+  package: admin
+
+model:
+  filename: models_gen.go
+  package: admin
+
+# Resolvers are written by hand, in files named by topic.
+skip_mod_tidy: true
+skip_validation: true
+omit_complexity: true
+omit_getters: true
+omit_root_models: true
+nullable_input_omittable: true
+
+models:
+  ID:
+    model:
+      - github.com/99designs/gqlgen/graphql.ID
+      - github.com/99designs/gqlgen/graphql.UUID
+  DateTime: { model: github.com/selfsame-id/selfsame/internal/gqlhttp.DateTime }
+  JSON: { model: github.com/selfsame-id/selfsame/internal/gqlhttp.JSONObject }
+
+  Activation: { model: github.com/selfsame-id/selfsame/internal/activation.View }
+  ActivationStatus: { model: github.com/selfsame-id/selfsame/internal/activation.Status }
+  ValidityStatus: { model: github.com/selfsame-id/selfsame/internal/activation.Validity }
+
+  User: { model: github.com/selfsame-id/selfsame/internal/admin.User }
+  UserStatus: { model: github.com/selfsame-id/selfsame/internal/activation.UserStatus }
+  LockoutStatus: { model: github.com/selfsame-id/selfsame/internal/admin.LockoutStatus }
