@@ -28,6 +28,8 @@ type User struct {
 	CreatedAt        time.Time  `json:"createdAt"`
 	LastLoginAt      *time.Time `json:"lastLoginAt"`
 	AnonymizedAt     *time.Time `json:"anonymizedAt"`
+
+	batch *batch
 }
 
 // LockoutStatus is NORMAL or LOCKED.
@@ -46,6 +48,7 @@ func (*Service) view(row *ent.Identity, now time.Time) *User {
 	user := &User{
 		ID: row.ID, Tags: []string{}, Status: identities.Status(row, now), Activation: store.ReadActivation(row).View(now),
 		CreatedAt: row.CreatedAt, LastLoginAt: row.LastLoginAt, AnonymizedAt: row.AnonymizedAt,
+		batch: &batch{ids: []uuid.UUID{row.ID}},
 	}
 	if until := row.LockoutExpiresAt; until != nil && now.Before(*until) {
 		user.LockoutExpiresAt = until
