@@ -3,7 +3,6 @@ package clients
 
 import (
 	"context"
-	"crypto/hmac"
 	"net/url"
 	"slices"
 	"strings"
@@ -27,7 +26,8 @@ const (
 	ScopeUserinfo = "userinfo"
 )
 
-const secretPurpose = "client secret"
+// DigestPurpose seals the digest of a client's secret.
+const DigestPurpose = "client secret"
 
 var errCredentials = fault.New(fault.Unauthenticated, "Send a client's id and secret with HTTP Basic authentication.")
 
@@ -82,7 +82,7 @@ func Create(ctx context.Context, tx *store.Tx, log *audit.Log, r Registration) (
 	var credentials Credentials
 	if !r.Public {
 		credentials.Secret = secret.NewToken()
-		create.SetSecretHash(tx.Keys.Hash(secretPurpose, credentials.Secret.Reveal()))
+		create.SetSecretHash(tx.Keys.Seal(DigestPurpose, secret.DigestOf(credentials.Secret)))
 	}
 	row, err := create.Save(ctx)
 	if err != nil {
@@ -110,7 +110,7 @@ func Authorize(ctx context.Context, st *store.Store, credentials Credentials, sc
 	if err != nil {
 		return err
 	}
-	if row == nil || !hmac.Equal(row.SecretHash, st.Keys.Hash(secretPurpose, credentials.Secret.Reveal())) {
+	if row == nil || !st.Keys.Matches(DigestPurpose, row.SecretHash, credentials.Secret) {
 		return errCredentials
 	}
 	if !slices.Contains(row.Scopes, scope) {

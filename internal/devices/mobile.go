@@ -4,7 +4,6 @@ package devices
 
 import (
 	"context"
-	"crypto/hmac"
 
 	"github.com/google/uuid"
 
@@ -15,7 +14,8 @@ import (
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
-const tokenPurpose = "device token"
+// DigestPurpose seals the digest of a mobile device's token.
+const DigestPurpose = "device token"
 
 // OfPerson returns a person's devices, oldest first.
 func OfPerson(ctx context.Context, db *ent.Client, identityID uuid.UUID) ([]*ent.Device, error) {
@@ -44,9 +44,8 @@ func (m Mobiles) Any() bool { return len(m.rows) > 0 }
 
 // Find returns the one that a proof is for.
 func (m Mobiles) Find(proof method.DeviceProof) (uuid.UUID, bool) {
-	hash := m.keys.Hash(tokenPurpose, proof.Token.Reveal())
 	for _, row := range m.rows {
-		if row.ID.String() == proof.ID && hmac.Equal(row.TokenHash, hash) {
+		if row.ID.String() == proof.ID && m.keys.Matches(DigestPurpose, row.TokenHash, proof.Token) {
 			return row.ID, true
 		}
 	}

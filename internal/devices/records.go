@@ -14,7 +14,8 @@ import (
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
-const maxDevices = 50
+// MaxDevices is how many one owner can have.
+const MaxDevices = 50
 
 var errNotFound = fault.New(fault.NotFound, "There is no such device.")
 
@@ -102,7 +103,7 @@ type Registration struct {
 // RegisterMobile adds a mobile device to a person. Only the hash of its token is kept.
 func RegisterMobile(ctx context.Context, tx *store.Tx, identityID uuid.UUID, r Registration) (*Device, secret.Plain, error) {
 	token := secret.NewToken()
-	create := tx.Device.Create().SetType(device.TypeMOBILE).SetTokenHash(tx.Keys.Hash(tokenPurpose, token.Reveal()))
+	create := tx.Device.Create().SetType(device.TypeMOBILE).SetTokenHash(tx.Keys.Seal(DigestPurpose, secret.DigestOf(token)))
 	registered, err := Person(identityID).register(ctx, tx, create, r)
 	return registered, token, err
 }
@@ -130,7 +131,7 @@ func (o Owner) register(ctx context.Context, tx *store.Tx, create *ent.DeviceCre
 	if err != nil {
 		return nil, err
 	}
-	if held >= maxDevices {
+	if held >= MaxDevices {
 		return nil, fault.New(fault.LimitReached, "An account holds at most 50 devices. Remove one first.")
 	}
 	if o.isClient {

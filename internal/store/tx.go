@@ -89,7 +89,10 @@ func (tx *Tx) Serialize(ctx context.Context, name string) error {
 	if !tx.postgres {
 		return nil
 	}
-	id := int64(binary.BigEndian.Uint64(tx.Keys.Hash("lock", name))) //nolint:gosec // Any 64 bits do.
-	_, err := tx.SQL.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", id)
+	_, err := tx.SQL.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", tx.lockID(name))
 	return err
+}
+
+func (tx *Tx) lockID(name string) int64 {
+	return int64(binary.BigEndian.Uint64(tx.Keys.Hash("lock", name))) //nolint:gosec // Any 64 bits do.
 }

@@ -49,3 +49,12 @@ func readState(state string) ([]Hashed, error) {
 	}
 	return held, nil
 }
+
+// ImportState checks the State of security questions from another store.
+func ImportState(exported string) (string, error) {
+	held, err := readState(exported)
+	if err != nil {
+		return "", fault.Invalid("state", "The security questions are not as an export writes them.")
+	}
+	return State(held)
+}

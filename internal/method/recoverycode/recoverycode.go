@@ -4,8 +4,6 @@ package recoverycode
 import (
 	"context"
 	"crypto/hmac"
-	"encoding/json"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,11 +29,11 @@ const (
 // misread maps the letters that the alphabet lacks to the digits they look like.
 var misread = strings.NewReplacer("o", "0", "i", "1", "l", "1")
 
-// unused is a code that still works. A strategy's State is a JSON list of them.
+// unused is a code that still works. A strategy's State is a sealed JSON list of them.
 type unused struct {
 	// Number is its place in the list that the person was shown, from 1.
-	Number int    `json:"number"`
-	Hash   []byte `json:"hash"`
+	Number int           `json:"number"`
+	Hash   secret.Digest `json:"hash"`
 }
 
 // Method is the recovery code.
@@ -63,9 +61,9 @@ func (m *Method) Enroll(_ context.Context, e method.Enrollment) (method.Strategy
 	shown, kept := make([]secret.Plain, count), make([]unused, count)
 	for i := range count {
 		shown[i] = newCode()
-		kept[i] = unused{Number: i + 1, Hash: m.hash(e.Person.ID, method.CodeProof{Code: shown[i]}.Typed())}
+		kept[i] = unused{Number: i + 1, Hash: digest(e.Person.ID, method.CodeProof{Code: shown[i]}.Typed())}
 	}
-	return method.Strategy{State: encode(kept), Secrets: shown}, nil
+	return method.Strategy{State: m.encode(kept), Secrets: shown}, nil
 }
 
 // Verify checks a code, and strikes it off.
@@ -74,22 +72,22 @@ func (m *Method) Verify(_ context.Context, attempt method.Attempt) (method.Resul
 	if err != nil {
 		return method.Result{}, err
 	}
-	hash := m.hash(attempt.Person.ID, code)
+	hash := digest(attempt.Person.ID, code)
 	for _, strategy := range attempt.Strategies {
-		left, err := decode(strategy)
+		left, err := m.decode(strategy.State)
 		if err != nil {
 			return method.Result{}, err
 		}
 		if i := slices.IndexFunc(left, func(u unused) bool { return hmac.Equal(u.Hash, hash) }); i >= 0 {
-			return method.Result{Strategy: strategy, State: encode(slices.Delete(left, i, i+1)), Spends: true}, nil
+			return method.Result{Strategy: strategy, State: m.encode(slices.Delete(left, i, i+1)), Spends: true}, nil
 		}
 	}
 	return method.Result{}, method.ErrWrong
 }
 
 // List returns the numbers of the codes that are left.
-func (*Method) List(strategy *ent.AuthStrategy) ([]string, error) {
-	left, err := decode(strategy)
+func (m *Method) List(strategy *ent.AuthStrategy) ([]string, error) {
+	left, err := m.decode(strategy.State)
 	numbers := make([]string, len(left))
 	for i, code := range left {
 		numbers[i] = strconv.Itoa(code.Number)
@@ -108,20 +106,7 @@ func newCode() secret.Plain {
 	return secret.Plain(code.String())
 }
 
-// hash takes in the owner, so that one guess cannot be tried against everyone's codes.
-func (m *Method) hash(owner uuid.UUID, typed secret.Plain) []byte {
-	return m.keys.Hash("recovery code", owner.String(), misread.Replace(strings.ToLower(typed.Reveal())))
-}
-
-func encode(left []unused) string {
-	state, _ := json.Marshal(left) // Numbers and bytes always encode.
-	return string(state)
-}
-
-func decode(strategy *ent.AuthStrategy) ([]unused, error) {
-	var left []unused
-	if err := json.Unmarshal([]byte(strategy.State), &left); err != nil {
-		return nil, fmt.Errorf("read recovery codes: %w", err)
-	}
-	return left, nil
+// digest takes in the owner, so that one guess cannot be tried against everyone's codes.
+func digest(owner uuid.UUID, typed secret.Plain) secret.Digest {
+	return secret.DigestOf(secret.Plain(owner.String() + misread.Replace(strings.ToLower(typed.Reveal()))))
 }
