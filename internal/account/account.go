@@ -83,7 +83,7 @@ func (s *Service) changeIn(ctx context.Context, tx *store.Tx, caller *sessions.C
 		event.SessionID = &caller.Session.ID
 		err = s.Audit.Record(ctx, tx, person, event)
 	}
-	return person.User(tx.Now), err
+	return person.User(tx.Now, s.Store.PasswordMaxAge), err
 }
 
 // criticalChange is change for a caller who has authenticated recently.

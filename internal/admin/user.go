@@ -44,9 +44,9 @@ func (u *User) LockoutStatus() LockoutStatus {
 }
 
 // view shows an identity that was read with its profile.
-func (*Service) view(row *ent.Identity, now time.Time) *User {
+func (s *Service) view(row *ent.Identity, now time.Time) *User {
 	user := &User{
-		ID: row.ID, Tags: []string{}, Status: identities.Status(row, now), Activation: store.ReadActivation(row).View(now),
+		ID: row.ID, Tags: []string{}, Status: identities.Status(row, now, s.Store.PasswordMaxAge), Activation: store.ReadActivation(row).View(now),
 		CreatedAt: row.CreatedAt, LastLoginAt: row.LastLoginAt, AnonymizedAt: row.AnonymizedAt,
 		batch: &batch{ids: []uuid.UUID{row.ID}},
 	}

@@ -69,7 +69,7 @@ func OpenStore(ctx context.Context, cfg *config.Config, options Options) (*store
 	return store.Open(ctx, store.Options{
 		URL: cfg.Database.URL, DataDir: cfg.DataDir, Secret: cfg.Secret,
 		MaxConnections: cfg.Database.MaxConnections, Timeout: cfg.Database.Timeout,
-		Clock: options.Clock, Observe: options.Observe,
+		PasswordMaxAge: cfg.Password.MaxAge, Clock: options.Clock, Observe: options.Observe,
 	})
 }
 

@@ -33,5 +33,5 @@ func (s *Service) User(ctx context.Context, client clients.Credentials, id uuid.
 	if !person.Exists() {
 		return nil, identities.ErrNotFound
 	}
-	return &Record{User: person.User(s.Store.Now()), Tags: person.Profile.Tags, LastLoginMethods: person.LastLoginMethods}, nil
+	return &Record{User: person.User(s.Store.Now(), s.Store.PasswordMaxAge), Tags: person.Profile.Tags, LastLoginMethods: person.LastLoginMethods}, nil
 }

@@ -44,7 +44,7 @@ func Run(ctx context.Context, process Process) int {
 	}
 	root.PersistentFlags().StringVar(&c.configFile, "config", "", "read settings from this YAML `file`; SELFSAME_ variables override it")
 	root.AddCommand(
-		c.serve(), c.migrate(), c.version(),
+		c.serve(), c.users(), c.migrate(), c.version(),
 		group("clients", "Manage applications and back ends", c.createClient()),
 		group("config", "Inspect the settings", c.showConfig()),
 		group("keys", "Manage the signing keys", c.rotateKeys()),

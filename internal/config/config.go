@@ -82,9 +82,10 @@ type Mail struct {
 
 // Links names the product's own pages, for mailed links to open in place of ours.
 type Links struct {
-	MagicLink string `key:"magicLink" format:"pageUrl" doc:"The product's own page for magic links. The token is added as the fragment."`
-	Recovery  string `key:"recovery" format:"pageUrl" doc:"The product's own page for recovery links. The token is added as the fragment."`
-	Undo      string `key:"undo" format:"pageUrl" doc:"The product's own page for links that undo a change of address. The token is added as the fragment."`
+	Activation string `key:"activation" format:"pageUrl" doc:"The product's own page for activation links. The token is added as the fragment."`
+	MagicLink  string `key:"magicLink" format:"pageUrl" doc:"The product's own page for magic links. The token is added as the fragment."`
+	Recovery   string `key:"recovery" format:"pageUrl" doc:"The product's own page for recovery links. The token is added as the fragment."`
+	Undo       string `key:"undo" format:"pageUrl" doc:"The product's own page for links that undo a change of address. The token is added as the fragment."`
 }
 
 // MFA says who must pass two steps.
@@ -111,6 +112,7 @@ type Session struct {
 type Password struct {
 	MinLength int            `key:"minLength" default:"12" min:"8" max:"256" doc:"The fewest characters in a new password."`
 	Kinds     []PasswordKind `key:"kinds" doc:"Adds kinds of password to password, web, mobile, pin and puk, or changes those."`
+	MaxAge    time.Duration  `key:"maxAge" default:"off" zero:"off" min:"1s" doc:"How long a password lasts before its owner must replace it at sign-in, or off."`
 	// BreachCheckURL is empty when the check is off.
 	BreachCheckURL     string        `key:"breachCheckUrl" default:"https://api.pwnedpasswords.com" dev:"off" zero:"off" format:"baseUrl" doc:"A Pwned Passwords service, asked at URL/range/PREFIX, or off."`
 	BreachCheckTimeout time.Duration `key:"breachCheckTimeout" default:"2s" min:"1ms" doc:"How long to wait for that service before going on without it."`

@@ -131,7 +131,15 @@ func takenIfDuplicate(err error) error {
 func (p *Person) Exists() bool { return p.ID != uuid.Nil }
 
 // Status computes the status of an identity.
-func Status(row *ent.Identity, now time.Time) activation.UserStatus {
+func Status(row *ent.Identity, now time.Time, passwordMaxAge time.Duration) activation.UserStatus {
+	return account(row, passwordMaxAge).Status(now)
+}
+
+func account(row *ent.Identity, passwordMaxAge time.Duration) activation.Account {
+	expiresAt := row.PasswordExpiredAt
+	if expiresAt == nil && passwordMaxAge > 0 && row.PasswordChangedAt != nil {
+		expiresAt = new(row.PasswordChangedAt.Add(passwordMaxAge))
+	}
 	return activation.Account{
 		Activation: activation.Activation{
 			Administrative: activation.Status(row.AdministrativeStatus), ValidFrom: row.ValidFrom, ValidTo: row.ValidTo,
@@ -141,8 +149,8 @@ func Status(row *ent.Identity, now time.Time) activation.UserStatus {
 		PasswordReset:     row.PasswordResetAt != nil,
 		RecoveringUntil:   row.RecoveringUntil,
 		LockedUntil:       row.LockoutExpiresAt,
-		PasswordExpiresAt: row.PasswordExpiredAt,
-	}.Status(now)
+		PasswordExpiresAt: expiresAt,
+	}
 }
 
 // ForMethods is the part of the person that methods and mail may see.

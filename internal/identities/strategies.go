@@ -239,6 +239,12 @@ func (p *Person) Use(ctx context.Context, tx *store.Tx, result method.Result) er
 }
 
 func (p *Person) reloadStrategies(ctx context.Context, tx *store.Tx) (err error) {
-	p.Strategies, err = strategyRows(ctx, tx.Client, p.ID)
-	return err
+	if p.Strategies, err = strategyRows(ctx, tx.Client, p.ID); err != nil {
+		return err
+	}
+	// The status is computed from the identity's row alone, and a password that is gone must not expire there.
+	if p.Password(method.DefaultKind) == nil && (p.PasswordChangedAt != nil || p.PasswordExpiredAt != nil) {
+		return p.update(ctx, tx.Identity.UpdateOneID(p.ID).ClearPasswordChangedAt().ClearPasswordExpiredAt())
+	}
+	return nil
 }

@@ -34,7 +34,7 @@ type User struct {
 func (u *User) IsDisabled() bool { return !u.Status.Usable() }
 
 // NewUser joins an identity and its profile.
-func NewUser(row *ent.Identity, profile *ent.Profile, now time.Time) *User {
+func NewUser(row *ent.Identity, profile *ent.Profile, now time.Time, passwordMaxAge time.Duration) *User {
 	return &User{
 		ID:          row.ID,
 		Email:       profile.Email,
@@ -48,7 +48,7 @@ func NewUser(row *ent.Identity, profile *ent.Profile, now time.Time) *User {
 		Locale:      profile.Locale,
 		Reference:   profile.Reference,
 		Metadata:    json.RawMessage(profile.Metadata),
-		Status:      Status(row, now),
+		Status:      Status(row, now, passwordMaxAge),
 		IsVerified:  profile.EmailVerifiedAt != nil,
 		CreatedAt:   row.CreatedAt,
 		LastLoginAt: row.LastLoginAt,
@@ -56,4 +56,6 @@ func NewUser(row *ent.Identity, profile *ent.Profile, now time.Time) *User {
 }
 
 // User is the person as the APIs show them.
-func (p *Person) User(now time.Time) *User { return NewUser(p.Identity, p.Profile, now) }
+func (p *Person) User(now time.Time, passwordMaxAge time.Duration) *User {
+	return NewUser(p.Identity, p.Profile, now, passwordMaxAge)
+}

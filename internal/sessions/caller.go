@@ -160,7 +160,7 @@ const lookupQuery = `
 SELECT s.client_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
        s.earlier_auth_time, s.refresh_generation, s.rotations, s.ip_address, s.description,
        i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
-       i.lockout_expires_at, i.recovering_until, i.password_expired_at, i.password_reset_at,
+       i.lockout_expires_at, i.recovering_until, i.password_changed_at, i.password_expired_at, i.password_reset_at,
        p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
        p.avatar_url, p.time_zone, p.locale, p.reference, p.metadata,
        COALESCE((SELECT string_agg(d.network, ' ') FROM devices d
@@ -186,7 +186,7 @@ func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live,
 		&s.ClientID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
 		&s.EarlierAuthTime, &s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
 		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
-		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordExpiredAt, &i.PasswordResetAt,
+		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordChangedAt, &i.PasswordExpiredAt, &i.PasswordResetAt,
 		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,
 		&p.AvatarURL, &p.TimeZone, &p.Locale, &p.Reference, &p.Metadata,
 		&found.networks,
@@ -197,7 +197,7 @@ func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live,
 	if err != nil {
 		return nil, err
 	}
-	s.IdentityID, found.user = i.ID, identities.NewUser(i, p, now)
+	s.IdentityID, found.user = i.ID, identities.NewUser(i, p, now, m.store.PasswordMaxAge)
 	if found.user.IsDisabled() {
 		return nil, identities.ErrDisabled
 	}

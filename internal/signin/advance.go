@@ -21,7 +21,7 @@ var errDeadEnd = fault.New(fault.Forbidden, "This account has a second step that
 // its person under lock, it applies their status, their IP devices and their
 // steps, and then either asks for what is still owed or makes the session.
 func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (Outcome, error) {
-	if !identities.Status(person.Identity, tx.Now).Usable() {
+	if !identities.Status(person.Identity, tx.Now, s.Store.PasswordMaxAge).Usable() {
 		return Outcome{}, identities.ErrDisabled
 	}
 	if err := devices.ActiveNetworks(person.Devices).Admit(ctx); err != nil {
@@ -110,7 +110,7 @@ func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 
 func (s *Service) handOver(tx *store.Tx, f flows.Flow, person *identities.Person, row *ent.Session) (Outcome, error) {
 	complete := &Complete{
-		User:         person.User(tx.Now),
+		User:         person.User(tx.Now, s.Store.PasswordMaxAge),
 		BrowserToken: s.Sessions.RememberBrowser(f.Options.BrowserToken, person),
 		ReturnTo:     f.Options.ReturnTo,
 	}

@@ -25,6 +25,8 @@ type Options struct {
 	MaxConnections int
 	// Timeout bounds connecting to PostgreSQL, each statement there, and waiting for SQLite's lock.
 	Timeout time.Duration
+	// PasswordMaxAge is zero where passwords do not age.
+	PasswordMaxAge time.Duration
 	// Clock defaults to the system's.
 	Clock func() time.Time
 	// Observe, if set, sees each statement that goes through ent or a Prepared.
@@ -36,6 +38,8 @@ type Store struct {
 	// Read runs queries outside a transaction. Never use it inside one: the pool may hold a single connection.
 	Read *ent.Client
 	Keys *secret.Keyring
+	// PasswordMaxAge is, beside the rows and the clock, the one input to a user's status. Zero is off.
+	PasswordMaxAge time.Duration
 
 	dialect        string
 	reader, writer *sql.DB
@@ -45,7 +49,7 @@ type Store struct {
 
 // Open connects, brings the tables up to date and unlocks the data key.
 func Open(ctx context.Context, opts Options) (*Store, error) {
-	s := &Store{clock: opts.Clock, observe: opts.Observe}
+	s := &Store{PasswordMaxAge: opts.PasswordMaxAge, clock: opts.Clock, observe: opts.Observe}
 	if s.clock == nil {
 		s.clock = time.Now
 	}
