@@ -78,7 +78,11 @@ func (s *Service) changeIn(ctx context.Context, tx *store.Tx, caller *sessions.C
 	if err != nil {
 		return nil, err
 	}
+	hadTwoSteps := person.CheckTwoSteps(s.Methods) == nil
 	event, err := fn(tx, person)
+	if err == nil && hadTwoSteps {
+		err = person.CheckTwoSteps(s.Methods)
+	}
 	if err == nil && event.Type != "" {
 		event.SessionID = &caller.Session.ID
 		err = s.Audit.Record(ctx, tx, person, event)

@@ -23,7 +23,7 @@ type PasswordChange struct {
 
 // ChangePassword sets a password, and ends the other sessions and every pending code.
 func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, change PasswordChange) (*identities.User, error) {
-	if change.Old == nil {
+	if change.Old == nil || s.isShort(change.Kind) {
 		if err := caller.RequireRecent(s.Store.Now()); err != nil {
 			return nil, err
 		}
@@ -51,6 +51,17 @@ func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, c
 		}
 		return audit.AboutPassword(strategy.Kind), s.replacePassword(ctx, tx, caller, person, strategy)
 	})
+}
+
+// isShort reports whether a kind of password is too weak to stand in for a recent authentication.
+func (s *Service) isShort(name string) bool {
+	m, _ := s.Methods.Get(method.Password) // Enroll refuses where passwords are off.
+	kinded, ok := m.(method.Kinded)
+	if !ok {
+		return false
+	}
+	kind, err := kinded.Kind(name)
+	return err == nil && kind.Short
 }
 
 func (s *Service) checkOldPassword(ctx context.Context, person *identities.Person, change PasswordChange) (*method.Result, error) {

@@ -118,11 +118,6 @@ func (s *Service) UpdateStrategy(ctx context.Context, caller *sessions.Caller, i
 		if err := person.ChangeStrategy(ctx, tx, row, name, *order); err != nil {
 			return audit.Event{}, err
 		}
-		if row.Order == 2 {
-			if err := person.CheckTwoSteps(s.Methods); err != nil {
-				return audit.Event{}, err
-			}
-		}
 		row.Order = *order
 		return audit.AboutStrategy(audit.StrategyUpdated, mail.MethodChanged, row), fault.At(person.CheckPassable(s.Methods), "order")
 	})
@@ -157,11 +152,6 @@ func (s *Service) RemoveStrategy(ctx context.Context, caller *sessions.Caller, i
 func (s *Service) remove(ctx context.Context, tx *store.Tx, person *identities.Person, row *ent.AuthStrategy) (audit.Event, error) {
 	if err := person.RemoveStrategy(ctx, tx, row); err != nil {
 		return audit.Event{}, err
-	}
-	if row.Order == 2 {
-		if err := person.CheckTwoSteps(s.Methods); err != nil {
-			return audit.Event{}, err
-		}
 	}
 	return audit.AboutStrategy(audit.StrategyRemoved, mail.MethodRemoved, row), s.afterRemoval(ctx, tx, person)
 }

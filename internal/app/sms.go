@@ -8,6 +8,9 @@ import (
 
 // texter returns the SMS sender that the settings describe.
 func (a *App) texter() (*sms.Sender, error) {
+	if a.options.Command {
+		return sms.New(sms.Options{}), nil
+	}
 	if err := a.config.CheckSMS(); err != nil {
 		return nil, err
 	}

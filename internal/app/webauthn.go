@@ -10,7 +10,7 @@ import (
 
 func (a *App) webAuthnMethod() (method.Method, error) {
 	cfg := a.config
-	if slices.Contains(cfg.DisabledMethods, string(webauthn.Type)) {
+	if a.options.Command || slices.Contains(cfg.DisabledMethods, string(webauthn.Type)) {
 		return method.Off(webauthn.Type), nil
 	}
 	id, err := cfg.RelyingPartyID()

@@ -99,6 +99,8 @@ func (a *App) start(address string, settings []string) {
 		}
 	})
 	t.Cleanup(a.stop)
+	// Once it answers, start-up no longer needs the store.
+	a.Browser().Get("/healthz").WantOK()
 }
 
 type logWriter struct{ *App }

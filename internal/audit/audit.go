@@ -27,6 +27,7 @@ const (
 	AccountRecovered       Type = "account.recovered"
 	AccountExported        Type = "account.exported"
 	AccountAnonymized      Type = "account.anonymized"
+	SecondStepGuessed      Type = "account.second_step_guessed"
 	ProfileUpdated         Type = "profile.updated"
 	PasswordChanged        Type = "password.changed"
 	SecurityImageChanged   Type = "security_image.changed"

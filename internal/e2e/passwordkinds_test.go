@@ -79,6 +79,8 @@ func TestEachKindHasItsOwnHashAndCount(t *testing.T) {
 	}
 	app.Clock.Advance(pastTheInterval)
 	change("password", apptest.PIN, "maple-harbour-violin").WantCode(fault.InvalidCredentials)
+	change("pin", apptest.PIN, otherPIN).WantCode(fault.ReauthenticationRequired)
+	ada.Reauthenticate(apptest.Password).WantComplete()
 	change("pin", apptest.Password, otherPIN).WantCode(fault.InvalidCredentials)
 	change("pin", apptest.PIN, otherPIN).WantOK()
 

@@ -21,7 +21,7 @@ func TestEachRecoveryCodeWorksOnceHoweverItIsTyped(t *testing.T) {
 	ada.EnrollTOTP()
 	wantCodesLeft(ada, 0)
 	codes := ada.GenerateRecoveryCodes()
-	if len(slices.Compact(slices.Sorted(slices.Values(codes)))) != 10 || !regexp.MustCompile(`^\w{4}-\w{4}-\w{4}$`).MatchString(codes[0]) {
+	if len(slices.Compact(slices.Sorted(slices.Values(codes)))) != 10 || !regexp.MustCompile(`^\w{4}-\w{4}-\w{4}-\w{4}$`).MatchString(codes[0]) {
 		t.Fatalf("got %v", codes)
 	}
 

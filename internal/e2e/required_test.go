@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/selfsame-id/selfsame/internal/apptest"
@@ -92,4 +93,52 @@ func TestTurningAMethodOffLetsNobodySkipIt(t *testing.T) {
 	b.GraphQL(`mutation { addMagicLink { __typename } }`).WantCode(fault.FeatureDisabled)
 	b.ProveCode("signin", "totp", b.Identify(ada.Email, ""), "123456").WantCode(fault.FeatureDisabled)
 	b.Get("/api/config").Want(`methods.#(=="totp")`, nil).Want(`methods.#(=="password")`, "password")
+}
+
+func TestAPasskeyDoesNotExcuseAPasswordFromItsSecondStep(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t, twoStepsRequired)
+	ada, grace := app.Browser(), app.Browser()
+	flow := ada.VerifiedSignUp("ada@example.com")
+	ada.Choose("signup/create", flow, webauthntest.Passkey(app).Choice(ada, "signup", flow, 1), apptest.WithPassword(apptest.Password)).WantNext("enroll")
+
+	flow = grace.VerifiedSignUp("grace@example.com")
+	grace.Choose("signup/create", flow, webauthntest.Passkey(app).Choice(grace, "signup", flow, 1)).WantComplete()
+	grace.SetPasswordKind("password", apptest.Password).WantCode(fault.LastMethod)
+}
+
+func TestGuessingAtTheSecondStepIsMailedAndShutsNobodyElseOut(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	ada, thief := app.SignUp("ada@example.com"), app.Browser()
+	phone, mails := ada.EnrollTOTP(), len(app.Inbox("ada@example.com"))
+	guess := func() *apptest.Reply {
+		return thief.ProveCode("signin", "totp", thief.SignIn(ada.Email, apptest.Password).Flow(), "12")
+	}
+	for range 20 {
+		guess().WantCode(fault.InvalidCredentials)
+	}
+	guess().WantCode(fault.RateLimited)
+
+	if inbox := app.Inbox(ada.Email); len(inbox) != mails+1 || !strings.Contains(inbox[0].Subject, "second step") {
+		t.Errorf("want one warning, got %+v", inbox)
+	}
+	ada.ProveCode("signin", "totp", ada.SignIn(ada.Email, apptest.Password).Flow(), phone.Code()).WantComplete()
+	b := app.Browser()
+	b.ProveCode("recovery", "totp", b.BeginRecovery(ada.Email, ada.Email).Flow(), phone.Code()).WantNext("reset")
+}
+
+func TestUndoRemovesASecondStepThatTheIntrudersSignInEnrolled(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	app.SignUp("ada@example.com")
+	app.Restart(twoStepsRequired)
+	thief := app.Browser()
+	flow := thief.SignIn("ada@example.com", apptest.Password).Flow()
+	_, entry := thief.PrepareTOTP("signin", flow)
+	thief.Choose("signin/enroll", flow, entry).WantComplete()
+
+	spendUndo(app, moveProfile(thief, "ada@example.com", "thief@example.com")).WantOK()
+
+	app.Browser().BeginRecovery("ada@example.com", "ada@example.com").WantNext("reset")
 }

@@ -10,16 +10,20 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent/counter"
+	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
 const (
-	day            = 24 * time.Hour
-	wrongCodesADay = 20
+	day              = 24 * time.Hour
+	wrongCodesADay   = 20
+	wrongCodesToWarn = 8
 )
 
 var errTooManyCodes = fault.New(fault.RateLimited, "Too many wrong codes. Try again later, or another way.")
@@ -74,7 +78,7 @@ type tally interface {
 func (l *Limiter) Try(ctx context.Context, g Guess, compare func() error, then func(*store.Tx) error) error {
 	switch g.Guard {
 	case method.Tries:
-		return l.try(ctx, codeTally{key: l.guessKey(g), flow: g.flow}, compare, then)
+		return l.try(ctx, codeTally{limiter: l, guess: g, key: l.guessKey(g), flow: g.flow}, compare, then)
 	case method.Lockout:
 		key := l.guessKey(g)
 		leave, err := l.gates.enter(ctx, key)
@@ -164,8 +168,10 @@ func (l *Limiter) Spend(ctx context.Context, tx *store.Tx, t method.Type, once m
 
 // codeTally allows a few tries in a flow, and a few more in a day.
 type codeTally struct {
-	key  string
-	flow *flows.Flow
+	limiter *Limiter
+	guess   Guess
+	key     string
+	flow    *flows.Flow
 }
 
 func (t codeTally) count(ctx context.Context, tx *store.Tx) error {
@@ -188,7 +194,27 @@ func (t codeTally) void(ctx context.Context, tx *store.Tx) error {
 	return tx.Counter.Update().Where(counter.ID(t.key)).AddCount(-1).Exec(ctx)
 }
 
-func (codeTally) wrong(context.Context) error { return nil }
+// wrong warns the owner, once a day, that whoever is guessing has passed their first step.
+func (t codeTally) wrong(ctx context.Context) error {
+	if t.flow.Next != flows.Verify || len(t.flow.Passed) == 0 || t.guess.IdentityID == uuid.Nil {
+		return nil
+	}
+	return t.limiter.store.InTx(ctx, func(tx *store.Tx) error {
+		person, err := identities.Lock(ctx, tx, t.guess.IdentityID)
+		if err != nil {
+			return err
+		}
+		return change(ctx, tx, t.limiter.key("warning", person.ID.String()), uuid.Nil, day, func(c *ent.Counter) error {
+			if c.Count++; c.Count != wrongCodesToWarn {
+				return nil
+			}
+			return t.limiter.audit.Record(ctx, tx, person, audit.Event{
+				Type: audit.SecondStepGuessed, Actor: audit.System, Details: audit.Details{"method": t.guess.Method},
+				Notice: mail.Message{Template: mail.SecondStepGuessed},
+			})
+		})
+	})
+}
 
 // UnlockKind clears a person's counts of wrong passwords of one kind.
 func (l *Limiter) UnlockKind(ctx context.Context, tx *store.Tx, identityID uuid.UUID, kind string) error {

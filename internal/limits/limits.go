@@ -50,12 +50,19 @@ const (
 	KnownBrowser Audience = "known browser"
 	SignedIn     Audience = "signed in"
 	SecondStep   Audience = "second step"
+	// Someone who has only the password must not be able to use up these two.
+	KnownSecondStep Audience = "second step in a known browser"
+	RecoveryStep    Audience = "second step of recovery"
 )
 
 func audienceOf(f flows.Flow) Audience {
 	switch {
 	case f.SessionID != nil || f.Kind == flows.LoginID:
 		return SignedIn
+	case len(f.Passed) > 0 && f.Kind == flows.Recovery:
+		return RecoveryStep
+	case len(f.Passed) > 0 && f.KnownBrowser:
+		return KnownSecondStep
 	case len(f.Passed) > 0:
 		return SecondStep
 	case f.KnownBrowser:

@@ -41,6 +41,7 @@ const (
 	DeviceDisabled       Template = "device-disabled"
 	DeviceRemoved        Template = "device-removed"
 	SecurityImageChanged Template = "security-image-changed"
+	SecondStepGuessed    Template = "second-step-guessed"
 	LockedOut            Template = "locked-out"
 	SessionsRevoked      Template = "sessions-revoked"
 	RefreshTokenReused   Template = "refresh-token-reused"

@@ -140,7 +140,7 @@ func (r *Registry) CheckPassable(strategies []*ent.AuthStrategy) error {
 // CheckTwoSteps refuses a set of strategies with a way in of one step, where two are required.
 func (r *Registry) CheckTwoSteps(strategies []*ent.AuthStrategy) error {
 	if r.TwoSteps && len(r.SecondChannels(strategies)) == 0 && slices.ContainsFunc(r.firstSteps(strategies), func(s Spec) bool { return !s.Whole }) {
-		return fault.New(fault.LastMethod, "This service requires a second step. Add another before you give up this one.")
+		return fault.New(fault.LastMethod, "This service requires two steps on every way in. Add a second step first.")
 	}
 	return nil
 }

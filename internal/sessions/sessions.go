@@ -107,6 +107,8 @@ func earlier(a, b time.Time) time.Time {
 
 // Proof is how a person came to be signed in.
 type Proof struct {
+	// ID is the session's.
+	ID           uuid.UUID
 	Passed       method.Passes
 	ClientID     *uuid.UUID
 	IdentifierID *uuid.UUID
@@ -125,7 +127,7 @@ func (m *Manager) Create(ctx context.Context, tx *store.Tx, person *identities.P
 		}
 	}
 	from := visitor.From(ctx)
-	create := tx.Session.Create().SetIdentityID(person.ID).SetNillableClientID(proof.ClientID).
+	create := tx.Session.Create().SetID(proof.ID).SetIdentityID(person.ID).SetNillableClientID(proof.ClientID).
 		SetNillableIdentifierID(proof.IdentifierID).SetNillableDescription(describe(from.UserAgent)).
 		SetMethods(strings.Join(proof.Passed.Types(), " ")).SetAmr(strings.Join(proof.Passed.AMR(), " ")).
 		SetCreatedAt(tx.Now).SetAuthenticatedAt(tx.Now).SetLastActiveAt(tx.Now)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/devices"
@@ -81,9 +83,11 @@ func (s *Service) owesAnswers(f flows.Flow, person *identities.Person) bool {
 	return off == nil && f.Kind == flows.Recovery && !f.Passed.Has(method.SecurityQuestions) && len(person.StrategiesOf(method.SecurityQuestions)) > 0
 }
 
-// lacksSecondStep reports whether two steps are required of someone who has one.
+// lacksSecondStep reports whether two steps are required of someone who has
+// a way in of one, whichever way they came this time.
 func (s *Service) lacksSecondStep(f flows.Flow, person *identities.Person) bool {
-	return s.Methods.TwoSteps && !f.Passed.Whole() && len(s.Methods.SecondChannels(person.Strategies)) == 0
+	return s.Methods.TwoSteps && len(s.Methods.SecondChannels(person.Strategies)) == 0 &&
+		(!f.Passed.Whole() || person.CheckTwoSteps(s.Methods) != nil)
 }
 
 func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (*ent.Session, error) {
@@ -105,7 +109,7 @@ func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err := person.SignedIn(ctx, tx, f.Passed.Types()); err != nil {
 		return nil, err
 	}
-	return s.Sessions.Create(ctx, tx, person, sessions.Proof{Passed: f.Passed, ClientID: clientID, IdentifierID: f.IdentifierID})
+	return s.Sessions.Create(ctx, tx, person, sessions.Proof{ID: sessionID(f), Passed: f.Passed, ClientID: clientID, IdentifierID: f.IdentifierID})
 }
 
 func (s *Service) handOver(tx *store.Tx, f flows.Flow, person *identities.Person, row *ent.Session) (Outcome, error) {
@@ -121,4 +125,16 @@ func (s *Service) handOver(tx *store.Tx, f flows.Flow, person *identities.Person
 		complete.Credentials, err = s.Sessions.Tokens(row, tx.Now)
 	}
 	return Outcome{Complete: complete}, err
+}
+
+// sessionID is that of the session in which a flow ends, so that what the flow
+// adds on the way counts as that session's doing.
+func sessionID(f flows.Flow) uuid.UUID {
+	switch {
+	case f.SessionID != nil:
+		return *f.SessionID
+	case f.ID == f.IdentityID: // A sign-up gave its id to the person.
+		return uuid.Must(uuid.NewV7())
+	}
+	return f.ID
 }

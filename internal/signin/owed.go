@@ -93,7 +93,7 @@ func (s *Service) Settle(ctx context.Context, f flows.Flow, change func(*store.T
 		if s.OwesProof(f, person) || (f.Next == flows.Enroll && !s.lacksSecondStep(f, person)) {
 			return Outcome{}, flows.ErrExpired
 		}
-		person.ActingSession = f.SessionID
+		person.ActingSession = new(sessionID(f))
 		changed, err := change(tx, person)
 		if err != nil {
 			return Outcome{}, err

@@ -20,8 +20,8 @@ const Type method.Type = "recovery-code"
 
 const (
 	count = 10
-	// A code is three groups of four characters of five bits: 60 bits.
-	length, group = 12, 4
+	// A code is four groups of four characters of five bits: 80 bits.
+	length, group = 16, 4
 	// alphabet is Crockford's Base32. Its size divides 256, so a random byte picks evenly.
 	alphabet = "0123456789abcdefghjkmnpqrstvwxyz"
 )

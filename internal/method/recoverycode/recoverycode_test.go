@@ -23,6 +23,6 @@ func TestContract(t *testing.T) {
 				return apptest.JSON{"code": code}
 			}
 		},
-		Spoil: func(apptest.JSON) apptest.JSON { return apptest.JSON{"code": "0000-0000-0000"} },
+		Spoil: func(apptest.JSON) apptest.JSON { return apptest.JSON{"code": "0000-0000-0000-0000"} },
 	})
 }
