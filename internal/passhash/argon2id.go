@@ -1,9 +1,7 @@
 package passhash
 
 import (
-	"encoding/base64"
 	"errors"
-	"fmt"
 
 	"github.com/alexedwards/argon2id"
 
@@ -25,8 +23,6 @@ const (
 	maxLength     = 128
 )
 
-var errMalformed = errors.New("stored password hash is not in the argon2id format")
-
 // Params is the cost of an argon2id hash.
 type Params struct {
 	MemoryKiB, Passes uint32
@@ -42,43 +38,22 @@ func (p Params) argon2id() argon2id.Params {
 
 // decoy returns a hash that costs as much to check as a real one, and that no
 // password matches.
-func (p Params) decoy() string {
-	random := func(n int) string { return base64.RawStdEncoding.EncodeToString(secret.Bytes(n)) }
-	return fmt.Sprintf("$argon2id$v=19$m=%d,t=%d,p=%d$%s$%s",
-		p.MemoryKiB, p.Passes, p.Lanes, random(saltLength), random(keyLength))
+func (p Params) decoy() argon2Hash {
+	return argon2Hash{"argon2id", int(p.MemoryKiB), int(p.Passes), int(p.Lanes), secret.Bytes(saltLength), secret.Bytes(keyLength)}
 }
 
 // Check refuses a hash that Verify could not use.
 func Check(encoded string) error {
-	_, err := storedParams(encoded)
+	_, err := parseStored(encoded)
 	return err
 }
 
-// storedParams returns the parameters of encoded, once they are known to be safe.
-func storedParams(encoded string) (argon2id.Params, error) {
-	params, _, _, err := argon2id.DecodeHash(encoded)
+// parseStored is parse for a hash whose faults are not the caller's doing, and
+// so are no refusal to show them.
+func parseStored(encoded string) (scheme, error) {
+	s, err := parse(encoded)
 	if err != nil {
-		return argon2id.Params{}, errMalformed
+		return nil, errors.New("unusable stored hash: " + err.Error())
 	}
-	return *params, checkBounds(*params)
-}
-
-// checkBounds guards the library, which trusts its parameters: it panics on
-// zero passes or lanes, and allocates whatever memory is asked for.
-func checkBounds(p argon2id.Params) error {
-	for _, bound := range []struct {
-		name             string
-		value, low, high uint32
-	}{
-		{"memory", p.Memory, 8, MaxMemoryKiB},
-		{"passes", p.Iterations, 1, MaxPasses},
-		{"lanes", uint32(p.Parallelism), 1, 255},
-		{"salt length", p.SaltLength, minSaltLength, maxLength},
-		{"key length", p.KeyLength, minKeyLength, maxLength},
-	} {
-		if bound.value < bound.low || bound.value > bound.high {
-			return fmt.Errorf("argon2id %s is %d, outside %d to %d", bound.name, bound.value, bound.low, bound.high)
-		}
-	}
-	return nil
+	return s, nil
 }

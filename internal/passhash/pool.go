@@ -1,12 +1,14 @@
-// Package passhash hashes and verifies passwords with argon2id. Each hash takes
-// many megabytes, so all of them pass through a pool that bounds how many run
-// and how many wait.
+// Package passhash hashes passwords with argon2id, and verifies those hashes and
+// the ones that people bring from other systems. Each takes many megabytes, so
+// all of them pass through a pool that bounds how many run and how many wait.
 package passhash
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/alexedwards/argon2id"
@@ -21,7 +23,7 @@ var errBusy = fault.New(fault.Unavailable, "The service is busy. Try again in a 
 // Pool hashes and verifies passwords. It is safe for concurrent use.
 type Pool struct {
 	params argon2id.Params
-	decoy  string
+	decoy  argon2Hash
 	// admitted has a place for each call that runs or waits, and running one
 	// for each that runs.
 	admitted, running chan struct{}
@@ -55,16 +57,16 @@ func (p *Pool) Hash(ctx context.Context, password secret.Plain) (string, error) 
 		return "", err
 	}
 	defer p.leave()
-	return p.hash(password)
+	return p.hash(norm.NFC.String(password.Reveal()))
 }
 
 // Verify checks password against encoded. With no hash to check, pass an empty
 // one: the same work is spent, so that time does not tell who has an account.
 func (p *Pool) Verify(ctx context.Context, password secret.Plain, encoded string) (Match, error) {
 	if encoded == "" {
-		encoded = p.decoy
+		encoded = p.decoy.encode()
 	}
-	stored, err := storedParams(encoded)
+	stored, err := parseStored(encoded)
 	if err != nil {
 		return Match{}, err
 	}
@@ -75,31 +77,75 @@ func (p *Pool) Verify(ctx context.Context, password secret.Plain, encoded string
 
 	typed := password.Reveal()
 	composed := norm.NFC.String(typed)
-	outdated := stored != p.params
-	ok, err := argon2id.ComparePasswordAndHash(composed, encoded)
+	tried := composed
+	ok, err := p.try(stored, tried)
 	if err == nil && !ok && typed != composed {
 		// Another system may have hashed the bytes as they were typed.
-		outdated = true
-		ok, err = argon2id.ComparePasswordAndHash(typed, encoded)
+		tried = typed
+		ok, err = p.try(stored, tried)
 	}
 	if err != nil {
 		return Match{}, fmt.Errorf("verify password: %w", err)
 	}
-	if !ok || !outdated {
+	own, isArgon2 := stored.(argon2Hash)
+	current := isArgon2 && own.costsAsMuchAs(p.decoy) && tried == composed
+	if !ok || current || !provesAll(stored, tried) {
 		return Match{OK: ok}, nil
 	}
-	upgraded, err := p.hash(password)
+	upgraded, err := p.hash(composed)
 	if err != nil {
 		return Match{}, err
 	}
 	return Match{OK: true, Upgraded: upgraded}, nil
 }
 
-func (p *Pool) hash(password secret.Plain) (string, error) {
-	if err := checkBounds(p.params); err != nil {
+func (p *Pool) try(stored scheme, password string) (bool, error) {
+	if _, fast := stored.(digestHash); fast {
+		// An answer in microseconds would tell that the account exists.
+		if _, err := p.decoy.matches([]byte(password)); err != nil {
+			return false, err
+		}
+	}
+	return stored.matches([]byte(password))
+}
+
+// provesAll reports whether a match shows that every byte was right. If not, a
+// new hash of what was typed could shut out the real password.
+func provesAll(stored scheme, password string) bool {
+	if b, ok := stored.(bcryptHash); ok && !b.overSHA256 && len(password) >= bcryptReach {
+		return false
+	}
+	// bcrypt and HMAC pad with zero bytes, so those prove nothing either.
+	return !strings.Contains(password, "\x00")
+}
+
+// Wrap returns a fast digest inside argon2id. The same passwords match it, and
+// each guess costs what it does against a hash of our own.
+func (p *Pool) Wrap(ctx context.Context, canonical string) (string, error) {
+	stored, err := parseStored(canonical)
+	if err != nil {
 		return "", err
 	}
-	encoded, err := argon2id.CreateHash(norm.NFC.String(password.Reveal()), &p.params)
+	fast, ok := stored.(digestHash)
+	if !ok {
+		return "", errors.New("only a fast digest can be wrapped")
+	}
+	if err := p.enter(ctx); err != nil {
+		return "", err
+	}
+	defer p.leave()
+	outer, err := p.hash(string(fast.sum))
+	if err != nil {
+		return "", err
+	}
+	return wrappedPrefix + fast.recipe.encode() + outer, nil
+}
+
+func (p *Pool) hash(input string) (string, error) {
+	if err := Check(p.decoy.encode()); err != nil {
+		return "", err
+	}
+	encoded, err := argon2id.CreateHash(input, &p.params)
 	if err != nil {
 		return "", fmt.Errorf("hash password: %w", err)
 	}

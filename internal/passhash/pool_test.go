@@ -75,7 +75,7 @@ func TestOnlyTheRightPasswordUpgradesAnOlderCost(t *testing.T) {
 
 func TestTheDecoyCostsTheSameAndNeverMatches(t *testing.T) {
 	p := NewPool(cheap, 1, 0)
-	if params, err := storedParams(p.decoy); err != nil || params != p.params {
+	if params, _, _, err := argon2id.DecodeHash(p.decoy.encode()); err != nil || *params != p.params {
 		t.Errorf("the decoy has %+v, %v", params, err)
 	}
 	verify(t, p, composed, "", false, false)
@@ -90,7 +90,7 @@ func TestUnsafeParametersAreRefusedBeforeUse(t *testing.T) {
 		strings.Replace(good, ",t=1,", ",t=33,", 1),
 		strings.Replace(good, ",p=1$", ",p=0$", 1),
 		strings.Replace(good, "$m=64,", "$m=262145,", 1),
-		strings.Replace(good, "argon2id", "argon2i", 1),
+		strings.Replace(good, "argon2id", "argon2d", 1),
 		good[:strings.LastIndex(good, "$")+1],
 		composed,
 	} {
