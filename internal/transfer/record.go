@@ -74,4 +74,6 @@ type Row struct {
 	Record Record
 	// Err names the cause, and repeats no hash or secret.
 	Err error
+	// Warning says what was left out or assumed. Each is given once for the file, and may come with Err.
+	Warning string
 }
