@@ -35,6 +35,8 @@ models:
   SecurityQuestion: { model: github.com/selfsame-id/selfsame/internal/method.Question }
   SecurityImage: { model: github.com/selfsame-id/selfsame/internal/securityimage.Image }
   Session: { model: github.com/selfsame-id/selfsame/internal/sessions.Session }
+  Organization: { model: github.com/selfsame-id/selfsame/internal/access.Organization }
+  Assignment: { model: github.com/selfsame-id/selfsame/internal/access.Assignment }
   Device: { model: github.com/selfsame-id/selfsame/internal/devices.Device }
   DeviceType: { model: github.com/selfsame-id/selfsame/internal/devices.Type }
   DeviceStatus: { model: github.com/selfsame-id/selfsame/internal/devices.Status }

@@ -10,6 +10,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/identities"
+	"github.com/selfsame-id/selfsame/internal/sessions"
 )
 
 // A name by which a person is found at sign-in.
@@ -115,6 +116,10 @@ type RedirectPayload struct {
 type SecurityAnswerInput struct {
 	QuestionID string `json:"questionId"`
 	Answer     string `json:"answer"`
+}
+
+type SessionPayload struct {
+	Session *sessions.Session `json:"session"`
 }
 
 type TOTPEnrollmentPayload struct {

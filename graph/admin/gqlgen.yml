@@ -28,6 +28,10 @@ models:
   ActivationStatus: { model: github.com/selfsame-id/selfsame/internal/activation.Status }
   ValidityStatus: { model: github.com/selfsame-id/selfsame/internal/activation.Validity }
 
+  Role: { model: github.com/selfsame-id/selfsame/internal/admin.Role }
+  Organization: { model: github.com/selfsame-id/selfsame/internal/admin.Organization }
+  Assignment: { model: github.com/selfsame-id/selfsame/internal/admin.Assignment }
+
   User: { model: github.com/selfsame-id/selfsame/internal/admin.User }
   UserStatus: { model: github.com/selfsame-id/selfsame/internal/activation.UserStatus }
   LockoutStatus: { model: github.com/selfsame-id/selfsame/internal/admin.LockoutStatus }

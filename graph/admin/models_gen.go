@@ -18,11 +18,73 @@ type ActivationInput struct {
 	DisableReason        graphql.Omittable[*string]            `json:"disableReason,omitempty"`
 }
 
+type AssignRoleInput struct {
+	UserID string `json:"userId"`
+	// The role's name.
+	Role           string                              `json:"role"`
+	OrganizationID graphql.Omittable[*string]          `json:"organizationId,omitempty"`
+	ClientID       graphql.Omittable[*string]          `json:"clientId,omitempty"`
+	Activation     graphql.Omittable[*ActivationInput] `json:"activation,omitempty"`
+}
+
+type AssignmentConnection struct {
+	Edges      []*AssignmentEdge `json:"edges"`
+	PageInfo   *PageInfo         `json:"pageInfo"`
+	TotalCount int               `json:"totalCount"`
+}
+
+type AssignmentEdge struct {
+	Cursor string            `json:"cursor"`
+	Node   *admin.Assignment `json:"node"`
+}
+
+type AssignmentFilter struct {
+	UserID graphql.Omittable[*string] `json:"userId,omitempty"`
+	// The role's name.
+	Role           graphql.Omittable[*string] `json:"role,omitempty"`
+	OrganizationID graphql.Omittable[*string] `json:"organizationId,omitempty"`
+	ClientID       graphql.Omittable[*string] `json:"clientId,omitempty"`
+}
+
+type AssignmentPayload struct {
+	Assignment *admin.Assignment `json:"assignment"`
+}
+
+type OrganizationConnection struct {
+	Edges      []*OrganizationEdge `json:"edges"`
+	PageInfo   *PageInfo           `json:"pageInfo"`
+	TotalCount int                 `json:"totalCount"`
+}
+
+type OrganizationEdge struct {
+	Cursor string              `json:"cursor"`
+	Node   *admin.Organization `json:"node"`
+}
+
+type OrganizationPayload struct {
+	Organization *admin.Organization `json:"organization"`
+}
+
 type PageInfo struct {
 	HasNextPage     bool    `json:"hasNextPage"`
 	HasPreviousPage bool    `json:"hasPreviousPage"`
 	StartCursor     *string `json:"startCursor,omitempty"`
 	EndCursor       *string `json:"endCursor,omitempty"`
+}
+
+type RoleConnection struct {
+	Edges      []*RoleEdge `json:"edges"`
+	PageInfo   *PageInfo   `json:"pageInfo"`
+	TotalCount int         `json:"totalCount"`
+}
+
+type RoleEdge struct {
+	Cursor string      `json:"cursor"`
+	Node   *admin.Role `json:"node"`
+}
+
+type RolePayload struct {
+	Role *admin.Role `json:"role"`
 }
 
 type UserPayload struct {

@@ -39,10 +39,12 @@ type resolver struct{ admin *admin.Service }
 type (
 	queryResolver    resolver
 	mutationResolver resolver
+	userResolver     resolver
 )
 
 func (r resolver) Query() QueryResolver       { return queryResolver(r) }
 func (r resolver) Mutation() MutationResolver { return mutationResolver(r) }
+func (r resolver) User() UserResolver         { return userResolver(r) }
 
 func userPayload(user *admin.User, err error) (*UserPayload, error) {
 	if err != nil {

@@ -26,6 +26,7 @@ type Export struct {
 	SecurityImage     *securityimage.Image     `json:"securityImage"`
 	Devices           []*devices.Device        `json:"devices"`
 	Sessions          []*sessions.Session      `json:"sessions"`
+	Assignments       []ExportedAssignment     `json:"assignments"`
 	Activity          []*audit.Activity        `json:"activity"`
 }
 
@@ -50,6 +51,9 @@ func (s *Service) Export(ctx context.Context, caller *sessions.Caller) (*Export,
 		return nil, err
 	}
 	if export.Sessions, err = s.ListSessions(ctx, caller); err != nil {
+		return nil, err
+	}
+	if export.Assignments, err = s.exportAssignments(ctx, caller); err != nil {
 		return nil, err
 	}
 	export.Activity, err = audit.FromStart(user.ID).Next(ctx, s.Store.Read)

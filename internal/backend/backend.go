@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/store"
@@ -19,6 +20,8 @@ type Record struct {
 	User             *identities.User
 	Tags             []string
 	LastLoginMethods []string
+	// Assignments are those in effect.
+	Assignments []*access.Assignment
 }
 
 // User returns a person to a client that has the userinfo scope.
@@ -33,5 +36,13 @@ func (s *Service) User(ctx context.Context, client clients.Credentials, id uuid.
 	if !person.Exists() {
 		return nil, identities.ErrNotFound
 	}
-	return &Record{User: person.User(s.Store.Now(), s.Store.PasswordMaxAge), Tags: person.Profile.Tags, LastLoginMethods: person.LastLoginMethods}, nil
+	held, err := access.Load(ctx, s.Store.Read, id)
+	if err != nil {
+		return nil, err
+	}
+	now := s.Store.Now()
+	return &Record{
+		User: person.User(now, s.Store.PasswordMaxAge), Tags: person.Profile.Tags, LastLoginMethods: person.LastLoginMethods,
+		Assignments: held.InEffect(now).View(),
+	}, nil
 }

@@ -20,11 +20,11 @@ type Conditions struct {
 	MaxAge time.Duration
 }
 
-// Admit refuses a caller who fails a condition. Age comes last, so that nobody
-// is sent to re-authenticate only to be refused for something else.
+// Admit refuses a caller, read with their grants, who fails a condition. Age comes
+// last, so that nobody is sent to re-authenticate only to be refused for something else.
 func (s *Service) Admit(caller *sessions.Caller, want Conditions) error {
 	switch {
-	case want.Role != "": // Nobody holds a role.
+	case want.Role != "" && !slices.Contains(caller.Grants.Roles, want.Role):
 		return errNoRole
 	case want.MFA && !slices.Contains(caller.Session.AMR, "mfa"):
 		return errOneFactor

@@ -52,6 +52,7 @@ var mutationSamples = map[string]mutationSample{
 	"removeAuthStrategy":    {arguments: `(id: $id)`, id: ownedAt("me.authStrategies.0.id")},
 	"setSecurityQuestions":  {arguments: `(answers: [{questionId: "first-toy", answer: "Mr Buttons"}])`},
 	"setSecurityImage":      {arguments: `(id: "fox")`, public: true},
+	"actFor":                {arguments: `(organizationId: $id)`, id: sampleOrganization},
 	"revokeSession":         {arguments: `(id: $id)`, id: ownedAt("session.id")},
 	"revokeOtherSessions":   {},
 	"exportAccount":         {},

@@ -116,7 +116,10 @@ func serveForSDK(t *testing.T) (*apptest.App, []string) {
 	})
 	control := httptest.NewServer(mux)
 	t.Cleanup(control.Close)
-	return app, []string{"SDK_TEST_URL=" + app.URL, "SDK_TEST_CONTROL=" + control.URL, "SDK_TEST_TOKEN_SECRET=" + tokenSecret}
+	return app, []string{
+		"SDK_TEST_URL=" + app.URL, "SDK_TEST_CONTROL=" + control.URL, "SDK_TEST_TOKEN_SECRET=" + tokenSecret,
+		"SDK_TEST_OPERATOR=" + app.Operator().Header.Get("Authorization"),
+	}
 }
 
 // runIn returns a command's standard output, and fails the test unless it succeeds.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/backend"
 	"github.com/selfsame-id/selfsame/internal/fault"
 )
@@ -35,7 +36,7 @@ func (a *API) checkGateway(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	caller, err := a.Edge.Authenticate(r)
+	caller, err := a.Edge.Sessions.AuthenticateWithGrants(r.Context(), a.Edge.Credential(r))
 	if err != nil {
 		return err
 	}
@@ -46,7 +47,7 @@ func (a *API) checkGateway(w http.ResponseWriter, r *http.Request) error {
 	header.Set("X-User-Id", caller.User.ID.String())
 	header.Set("X-User-Email", url.PathEscape(caller.User.Email))
 	header.Set("X-User-Amr", strings.Join(caller.Session.AMR, ","))
-	header.Set("X-User-Roles", "")
+	header.Set("X-User-Roles", strings.Join(caller.Grants.Roles, ","))
 	return nil
 }
 
@@ -71,8 +72,8 @@ func readConditions(rawQuery string) (backend.Conditions, error) {
 func readCondition(want *backend.Conditions, name, value string) error {
 	switch name {
 	case "role":
-		if value == "" {
-			return fault.Invalid(name, "role must be the name of a role.")
+		if err := access.CheckRoleName(name, value); err != nil {
+			return err
 		}
 		want.Role = value
 	case "mfa":
@@ -97,7 +98,7 @@ func (a *API) documentGateway() {
 	op := a.operation(http.MethodGet, route{path: gatewayPath, summary: "Whether a reverse proxy should let a request through", security: bySession}, nil)
 	op.Description = "Every other HTTP method gets the same answer, and no body is read. A malformed, repeated or unknown condition gives 400."
 	op.Parameters = []*huma.Param{
-		{Name: "role", In: "query", Schema: text, Description: "A role that the person must hold."},
+		{Name: "role", In: "query", Schema: text, Description: "A role that the session must have."},
 		{Name: "mfa", In: "query", Schema: &huma.Schema{Type: huma.TypeBoolean}, Description: "Whether the session must have proved two factors."},
 		{
 			Name: "maxAge", In: "query", Schema: &huma.Schema{Type: huma.TypeInteger, Format: "int32", Minimum: new(1.0)},
@@ -109,7 +110,7 @@ func (a *API) documentGateway() {
 		"X-User-Id":    {Schema: text, Description: "The person's id."},
 		"X-User-Email": {Schema: text, Description: "Their address, percent-encoded."},
 		"X-User-Amr":   {Schema: text, Description: "The session's RFC 8176 values, separated by commas."},
-		"X-User-Roles": {Schema: text, Description: "Their roles, separated by commas."},
+		"X-User-Roles": {Schema: text, Description: "The session's roles, separated by commas."},
 	}}
 	a.doc.AddOperation(op)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/fault"
@@ -42,9 +43,39 @@ func userInfo(u *identities.User) UserInfo {
 
 type callerInfo struct {
 	UserInfo
-	Methods         []method.Type `json:"methods" nullable:"false" doc:"The methods that this session passed, in order."`
-	AMR             []string      `json:"amr" nullable:"false" doc:"The same as RFC 8176 values, with mfa where it applies."`
-	AuthenticatedAt time.Time     `json:"authenticatedAt"`
+	Methods         []method.Type     `json:"methods" nullable:"false" doc:"The methods that this session passed, in order."`
+	AMR             []string          `json:"amr" nullable:"false" doc:"The same as RFC 8176 values, with mfa where it applies."`
+	AuthenticatedAt time.Time         `json:"authenticatedAt"`
+	Roles           []string          `json:"roles" nullable:"false" doc:"Those held everywhere, in this session's client, or in its organization."`
+	Organization    *organizationInfo `json:"organization" doc:"The one that this session acts for."`
+}
+
+type organizationInfo struct {
+	_    struct{}  `nullable:"true"`
+	ID   uuid.UUID `json:"id"`
+	Name string    `json:"name"`
+}
+
+func organization(o *access.Organization) *organizationInfo {
+	if o == nil {
+		return nil
+	}
+	return &organizationInfo{ID: o.ID, Name: o.Name}
+}
+
+type assignmentInfo struct {
+	ID           uuid.UUID         `json:"id"`
+	Role         string            `json:"role"`
+	Organization *organizationInfo `json:"organization"`
+	ClientID     *uuid.UUID        `json:"clientId" nullable:"true"`
+}
+
+func assignments(held []*access.Assignment) []assignmentInfo {
+	list := make([]assignmentInfo, len(held))
+	for i, a := range held {
+		list[i] = assignmentInfo{a.ID, a.Role, organization(a.Organization), a.ClientID}
+	}
+	return list
 }
 
 type userRecord struct {
@@ -53,6 +84,7 @@ type userRecord struct {
 	Tags             []string              `json:"tags" nullable:"false"`
 	Reference        *string               `json:"reference"`
 	LastLoginMethods []string              `json:"lastLoginMethods" nullable:"false"`
+	Assignments      []assignmentInfo      `json:"assignments" nullable:"false" doc:"Those in effect now."`
 }
 
 func (a *API) userinfoRoutes() {
@@ -63,7 +95,10 @@ func (a *API) userinfoRoutes() {
 				return callerInfo{}, err
 			}
 			session := caller.Session
-			return callerInfo{userInfo(caller.User), session.Methods, session.AMR, session.AuthenticatedAt.UTC()}, nil
+			return callerInfo{
+				userInfo(caller.User), session.Methods, session.AMR, session.AuthenticatedAt.UTC(),
+				caller.Grants.Roles, organization(caller.Grants.Organization),
+			}, nil
 		})
 	get(a, route{path: "/api/users/{id}", summary: "A person, for a client with the scope userinfo", security: byClient},
 		func(w http.ResponseWriter, r *http.Request) (userRecord, error) {
@@ -79,6 +114,7 @@ func (a *API) userinfoRoutes() {
 			return userRecord{
 				UserInfo: userInfo(record.User), Status: record.User.Status, Reference: record.User.Reference,
 				Tags: append([]string{}, record.Tags...), LastLoginMethods: append([]string{}, record.LastLoginMethods...),
+				Assignments: assignments(record.Assignments),
 			}, nil
 		})
 }

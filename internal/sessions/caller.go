@@ -11,6 +11,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/session"
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
@@ -41,8 +42,11 @@ type Caller struct {
 	User     *identities.User
 	Session  *Session
 	ByCookie bool
+	// Grants are set only by AuthenticateWithGrants and AuthenticateRelayed.
+	Grants access.Grants
 
-	claim claim
+	claim       claim
+	assignments heldOnce
 }
 
 // RequireRecent refuses a caller whose last proof is too old for a security-critical change.
@@ -67,11 +71,11 @@ func (c claim) byCookie() bool { return c.expiresAt.IsZero() }
 
 func (m *Manager) read(credential Credential) (claim, error) {
 	if credential.AccessToken != "" {
-		access, err := m.tokens.Parse(credential.AccessToken)
+		parsed, err := m.tokens.Parse(credential.AccessToken)
 		if err != nil {
 			return claim{}, errBadToken
 		}
-		return claim{sessionID: access.SessionID, authTime: access.AuthTime.Unix(), amr: access.AMR, expiresAt: access.ExpiresAt}, nil
+		return claim{sessionID: parsed.SessionID, authTime: parsed.AuthTime.Unix(), amr: parsed.AMR, expiresAt: parsed.ExpiresAt}, nil
 	}
 	id, authTime, ok := m.openHandle(cookiePurpose, credential.Cookie)
 	if !ok {
@@ -83,22 +87,28 @@ func (m *Manager) read(credential Credential) (claim, error) {
 // Authenticate finds the caller with one statement, and now and then records
 // the activity with a second.
 func (m *Manager) Authenticate(ctx context.Context, credential Credential) (*Caller, error) {
-	return m.authenticate(ctx, credential, false)
+	return m.authenticate(ctx, credential, m.lookup, false)
 }
 
-// AuthenticateRelayed is Authenticate for a credential that a back end passes
+// AuthenticateWithGrants is Authenticate that, in the same statement, reads the
+// session's grants and refuses a person whom its client does not admit.
+func (m *Manager) AuthenticateWithGrants(ctx context.Context, credential Credential) (*Caller, error) {
+	return m.authenticate(ctx, credential, m.grantsLookup, false)
+}
+
+// AuthenticateRelayed is AuthenticateWithGrants for a credential that a back end passes
 // on. The address is then not the person's, so their IP devices do not apply.
 func (m *Manager) AuthenticateRelayed(ctx context.Context, credential Credential) (*Caller, error) {
-	return m.authenticate(ctx, credential, true)
+	return m.authenticate(ctx, credential, m.grantsLookup, true)
 }
 
-func (m *Manager) authenticate(ctx context.Context, credential Credential, relayed bool) (*Caller, error) {
+func (m *Manager) authenticate(ctx context.Context, credential Credential, lookup *store.Prepared, relayed bool) (*Caller, error) {
 	c, err := m.read(credential)
 	if err != nil {
 		return nil, err
 	}
 	now := m.store.Now()
-	found, err := m.check(ctx, c, now)
+	found, err := m.check(ctx, lookup, c, now)
 	if err == nil && !relayed {
 		err = found.networks.Admit(ctx)
 	}
@@ -106,7 +116,7 @@ func (m *Manager) authenticate(ctx context.Context, credential Credential, relay
 		return nil, err
 	}
 	m.touch(ctx, &found.session, now)
-	caller := &Caller{User: found.user, Session: m.view(&found.session), ByCookie: c.byCookie(), claim: c}
+	caller := &Caller{User: found.user, Session: m.view(&found.session), ByCookie: c.byCookie(), Grants: found.grants, claim: c}
 	caller.Session.IsCurrent = true
 	return caller, nil
 }
@@ -114,18 +124,18 @@ func (m *Manager) authenticate(ctx context.Context, credential Credential, relay
 // Recheck refuses a caller who would no longer be let in. It does not count as
 // activity, or an open tab would keep its session for ever.
 func (m *Manager) Recheck(ctx context.Context, caller *Caller) error {
-	found, err := m.check(ctx, caller.claim, m.store.Now())
+	found, err := m.check(ctx, m.lookup, caller.claim, m.store.Now())
 	if err != nil {
 		return err
 	}
 	return found.networks.Admit(ctx)
 }
 
-func (m *Manager) check(ctx context.Context, c claim, now time.Time) (*live, error) {
+func (m *Manager) check(ctx context.Context, lookup *store.Prepared, c claim, now time.Time) (*live, error) {
 	if !c.byCookie() && !now.Before(c.expiresAt) {
 		return nil, errExpiredToken
 	}
-	found, err := m.find(ctx, c.sessionID, now)
+	found, err := m.find(ctx, lookup, c.sessionID, now)
 	if err != nil {
 		return nil, err
 	}
@@ -156,15 +166,17 @@ func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 	row.LastActiveAt = now
 }
 
-const lookupQuery = `
-SELECT s.client_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
+const lookupColumns = `
+SELECT s.client_id, s.organization_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
        s.earlier_auth_time, s.refresh_generation, s.rotations, s.ip_address, s.description,
        i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
        i.lockout_expires_at, i.recovering_until, i.password_changed_at, i.password_expired_at, i.password_reset_at,
        p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
        p.avatar_url, p.time_zone, p.locale, p.reference, p.metadata,
        COALESCE((SELECT string_agg(d.network, ' ') FROM devices d
-                 WHERE d.identity_id = s.identity_id AND d.type = 'IP' AND d.status = 'ACTIVE'), '')
+                 WHERE d.identity_id = s.identity_id AND d.type = 'IP' AND d.status = 'ACTIVE'), '')`
+
+const lookupTables = `
 FROM sessions s
 JOIN identities i ON i.id = s.identity_id
 JOIN profiles p ON p.identity_id = s.identity_id
@@ -175,22 +187,30 @@ type live struct {
 	session  ent.Session
 	user     *identities.User
 	networks devices.Networks
+	grants   access.Grants
 	// rotations is left as JSON, since only a refresh reads it.
 	rotations []byte
 }
 
-func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live, error) {
+// find reads a session with m.lookup or m.grantsLookup.
+func (m *Manager) find(ctx context.Context, lookup *store.Prepared, id uuid.UUID, now time.Time) (*live, error) {
 	found := &live{session: ent.Session{ID: id}}
 	s, i, p := &found.session, &ent.Identity{}, &ent.Profile{}
-	err := m.lookup.Scan(ctx, []any{
-		&s.ClientID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
+	columns, args := []any{
+		&s.ClientID, &s.OrganizationID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
 		&s.EarlierAuthTime, &s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
 		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
 		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordChangedAt, &i.PasswordExpiredAt, &i.PasswordResetAt,
 		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,
 		&p.AvatarURL, &p.TimeZone, &p.Locale, &p.Reference, &p.Metadata,
 		&found.networks,
-	}, id)
+	}, []any{id}
+	var granted *access.Row
+	if lookup == m.grantsLookup {
+		granted = &access.Row{}
+		columns, args = append(columns, granted.Columns()...), append(args, now)
+	}
+	err := lookup.Scan(ctx, columns, args...)
 	if errors.Is(err, sql.ErrNoRows) || (err == nil && !now.Before(m.expiry(s))) {
 		return nil, ErrEnded
 	}
@@ -200,6 +220,11 @@ func (m *Manager) find(ctx context.Context, id uuid.UUID, now time.Time) (*live,
 	s.IdentityID, found.user = i.ID, identities.NewUser(i, p, now, m.store.PasswordMaxAge)
 	if found.user.IsDisabled() {
 		return nil, identities.ErrDisabled
+	}
+	if granted != nil {
+		if found.grants, err = granted.Grants(s.OrganizationID); err != nil {
+			return nil, err
+		}
 	}
 	return found, nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/token"
@@ -35,18 +36,21 @@ func (m *Manager) Cookie(row *ent.Session, now time.Time) Credentials {
 }
 
 // Tokens returns a new access token and the session's current refresh token.
-func (m *Manager) Tokens(row *ent.Session, now time.Time) (Credentials, error) {
-	access := token.Access{
+func (m *Manager) Tokens(row *ent.Session, grants access.Grants, now time.Time) (Credentials, error) {
+	claims := token.Access{
 		Subject: row.IdentityID.String(), SessionID: row.ID, ClientID: clients.BuiltIn,
-		AuthTime: row.AuthenticatedAt, AMR: strings.Fields(row.Amr),
+		AuthTime: row.AuthenticatedAt, AMR: strings.Fields(row.Amr), Roles: grants.Roles,
 		ExpiresAt: earlier(now.Add(m.tokens.Lifetime()), m.deadline(row)),
 	}
 	if row.ClientID != nil {
-		access.ClientID = row.ClientID.String()
+		claims.ClientID = row.ClientID.String()
 	}
-	signed, err := m.tokens.Sign(access, now)
+	if grants.Organization != nil {
+		claims.OrganizationID = &grants.Organization.ID
+	}
+	signed, err := m.tokens.Sign(claims, now)
 	return Credentials{
-		AccessToken: signed, RefreshToken: m.handle(refreshPurpose, row.ID, row.RefreshGeneration), Lifetime: access.ExpiresAt.Sub(now),
+		AccessToken: signed, RefreshToken: m.handle(refreshPurpose, row.ID, row.RefreshGeneration), Lifetime: claims.ExpiresAt.Sub(now),
 	}, err
 }
 

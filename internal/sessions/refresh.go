@@ -28,7 +28,7 @@ func (m *Manager) Refresh(ctx context.Context, refreshToken secret.Plain) (*iden
 	}
 	for {
 		now := m.store.Now()
-		found, err := m.find(ctx, id, now)
+		found, err := m.find(ctx, m.grantsLookup, id, now)
 		if err != nil {
 			return nil, Credentials{}, err
 		}
@@ -48,7 +48,7 @@ func (m *Manager) Refresh(ctx context.Context, refreshToken secret.Plain) (*iden
 		if err != nil {
 			return nil, Credentials{}, err
 		}
-		credentials, err := m.Tokens(&found.session, now)
+		credentials, err := m.Tokens(&found.session, found.grants, now)
 		return found.user, credentials, err
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/session"
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -42,12 +43,17 @@ type Manager struct {
 	audit    *audit.Log
 	log      *slog.Logger
 	settings Settings
-	lookup   *store.Prepared
+	// grantsLookup is lookup with roles, which most calls do not need.
+	lookup, grantsLookup *store.Prepared
 }
 
 // New returns a manager.
 func New(st *store.Store, tokens *token.Issuer, events *audit.Log, log *slog.Logger, settings Settings) *Manager {
-	return &Manager{store: st, tokens: tokens, audit: events, log: log, settings: settings, lookup: st.Prepare(lookupQuery)}
+	return &Manager{
+		store: st, tokens: tokens, audit: events, log: log, settings: settings,
+		lookup:       st.Prepare(lookupColumns + lookupTables),
+		grantsLookup: st.Prepare(lookupColumns + "," + access.SessionColumns + lookupTables),
+	}
 }
 
 // Session is a session as the APIs show it.
@@ -65,13 +71,15 @@ type Session struct {
 	Description     *string       `json:"description"`
 	// ClientID is nil for the built-in client.
 	ClientID *uuid.UUID `json:"-"`
+	// OrganizationID is the one last chosen. Only access.Grants says whether it still counts.
+	OrganizationID *uuid.UUID `json:"-"`
 }
 
 func (m *Manager) view(row *ent.Session) *Session {
 	s := &Session{
 		ID: row.ID, AMR: strings.Fields(row.Amr), AuthenticatedAt: row.AuthenticatedAt,
 		CreatedAt: row.CreatedAt, LastActiveAt: row.LastActiveAt, ExpiresAt: m.expiry(row),
-		IPAddress: row.IPAddress, Description: row.Description, ClientID: row.ClientID,
+		IPAddress: row.IPAddress, Description: row.Description, ClientID: row.ClientID, OrganizationID: row.OrganizationID,
 	}
 	for name := range strings.FieldsSeq(row.Methods) {
 		s.Methods = append(s.Methods, method.Type(name))

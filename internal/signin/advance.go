@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
@@ -20,8 +21,8 @@ import (
 var errDeadEnd = fault.New(fault.Forbidden, "This account has a second step that cannot follow this first one. Sign in another way.")
 
 // Advance is where every way in ends. Given a flow that has passed a proof, and
-// its person under lock, it applies their status, their IP devices and their
-// steps, and then either asks for what is still owed or makes the session.
+// its person under lock, it applies their status, their IP devices, their steps
+// and the client's admission, and then either asks for what is still owed or makes the session.
 func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (Outcome, error) {
 	if !identities.Status(person.Identity, tx.Now, s.Store.PasswordMaxAge).Usable() {
 		return Outcome{}, identities.ErrDisabled
@@ -36,13 +37,17 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	}
 	// A link may have moved the flow to another browser, and a proof to another person.
 	f.SecurityImage = s.imageFor(f.Options, person)
-	switch {
-	case s.OwesProof(f, person):
+	if s.OwesProof(f, person) {
 		methods := s.offer(f, person)
 		if len(methods) == 0 {
 			return Outcome{}, errDeadEnd
 		}
 		return wait(ctx, tx, f, flows.Verify, methods)
+	}
+	if err := admitToClient(ctx, tx, f, person); err != nil {
+		return Outcome{}, err
+	}
+	switch {
 	case f.Kind == flows.Recovery && !f.WasReset:
 		return s.WaitForChoice(ctx, tx, f, flows.Reset)
 	case s.lacksSecondStep(f, person):
@@ -57,7 +62,23 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err != nil {
 		return Outcome{}, err
 	}
-	return s.handOver(tx, f, person, row)
+	return s.handOver(ctx, tx, f, person, row)
+}
+
+// admitToClient refuses a person who lacks the assignment that the flow's client demands.
+func admitToClient(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) error {
+	if f.Kind == flows.Reauthentication {
+		row, err := tx.Session.Get(ctx, *f.SessionID)
+		if err != nil {
+			return access.OrMissing(err, sessions.ErrEnded)
+		}
+		return access.Admit(ctx, tx.Client, person.ID, row.ClientID, tx.Now)
+	}
+	clientID, err := clients.FirstParty(ctx, tx.Client, f.Options.ClientID)
+	if err != nil {
+		return err
+	}
+	return access.Admit(ctx, tx.Client, person.ID, clientID, tx.Now)
 }
 
 func wait(ctx context.Context, tx *store.Tx, f flows.Flow, next flows.Next, methods []method.Type) (Outcome, error) {
@@ -112,18 +133,21 @@ func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	return s.Sessions.Create(ctx, tx, person, sessions.Proof{ID: sessionID(f), Passed: f.Passed, ClientID: clientID, IdentifierID: f.IdentifierID})
 }
 
-func (s *Service) handOver(tx *store.Tx, f flows.Flow, person *identities.Person, row *ent.Session) (Outcome, error) {
+func (s *Service) handOver(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person, row *ent.Session) (Outcome, error) {
 	complete := &Complete{
 		User:         person.User(tx.Now, s.Store.PasswordMaxAge),
 		BrowserToken: s.Sessions.RememberBrowser(f.Options.BrowserToken, person),
 		ReturnTo:     f.Options.ReturnTo,
 	}
-	var err error
 	if f.Options.Cookie {
 		complete.Credentials = s.Sessions.Cookie(row, tx.Now)
-	} else {
-		complete.Credentials, err = s.Sessions.Tokens(row, tx.Now)
+		return Outcome{Complete: complete}, nil
 	}
+	grants, err := access.ForSession(ctx, tx.Client, row, tx.Now)
+	if err != nil {
+		return Outcome{}, err
+	}
+	complete.Credentials, err = s.Sessions.Tokens(row, grants, tx.Now)
 	return Outcome{Complete: complete}, err
 }
 

@@ -65,3 +65,12 @@ func write[T any](m ent.Mutation, column string, value *T) error {
 	}
 	return m.SetField(column, *value)
 }
+
+// ChangeActivation applies an operator's change to what a row had before, and sets the columns.
+func ChangeActivation[S ~string](m activationWriter[S], before activation.Record, change activation.Change, now time.Time) error {
+	after, err := before.Apply(change, now)
+	if err != nil {
+		return err
+	}
+	return WriteActivation(m, after)
+}

@@ -33,16 +33,21 @@ type Access struct {
 	AuthTime  time.Time
 	AMR       []string
 	ExpiresAt time.Time
+	// Roles and OrganizationID are as of signing. Our own endpoints ask the store.
+	Roles          []string
+	OrganizationID *uuid.UUID
 }
 
 type claims struct {
 	jwt.RegisteredClaims
 	// Audience hides the embedded field, which would be written as a list.
-	Audience  string    `json:"aud"`
-	ClientID  string    `json:"client_id"`
-	SessionID uuid.UUID `json:"sid"`
-	AuthTime  int64     `json:"auth_time"`
-	AMR       []string  `json:"amr"`
+	Audience  string     `json:"aud"`
+	ClientID  string     `json:"client_id"`
+	SessionID uuid.UUID  `json:"sid"`
+	AuthTime  int64      `json:"auth_time"`
+	AMR       []string   `json:"amr"`
+	Roles     []string   `json:"roles"`
+	Org       *uuid.UUID `json:"org,omitempty"`
 }
 
 // Issuer signs and verifies access tokens.
@@ -84,6 +89,8 @@ func (i *Issuer) Sign(access Access, now time.Time) (secret.Plain, error) {
 		SessionID: access.SessionID,
 		AuthTime:  access.AuthTime.Unix(),
 		AMR:       access.AMR,
+		Roles:     append([]string{}, access.Roles...),
+		Org:       access.OrganizationID,
 	})
 	token.Header["typ"], token.Header["kid"] = accessType, signer.id
 	signed, err := token.SignedString(signer.private)
@@ -101,6 +108,7 @@ func (i *Issuer) Parse(raw secret.Plain) (Access, error) {
 	return Access{
 		Subject: c.Subject, SessionID: c.SessionID, ClientID: c.ClientID,
 		AuthTime: time.Unix(c.AuthTime, 0).UTC(), AMR: c.AMR, ExpiresAt: c.ExpiresAt.Time,
+		Roles: c.Roles, OrganizationID: c.Org,
 	}, nil
 }
 

@@ -24,6 +24,11 @@ export interface User {
 
 export type Profile = operations.ProfileFragment;
 
+export type Assignment = operations.AssignmentFragment;
+
+/** A session's roles, and the organization that it acts for. */
+export type Grants = operations.GrantsFragment;
+
 /** What a DID's key must sign. */
 export interface DIDChallenge {
   nonce: string;
@@ -131,6 +136,22 @@ export class Selfsame extends Auth {
   /** Removes an identity of type `oauth`, `custom` or `did`. */
   async unlinkIdentity(id: string): Promise<void> {
     await this.graphql(operations.UnlinkIdentifier, { id });
+  }
+
+  /** The roles that the person holds now, and where. */
+  async listAssignments(): Promise<Assignment[]> {
+    return (await this.graphql(operations.ListAssignments)).me.assignments;
+  }
+
+  async getGrants(): Promise<Grants> {
+    return (await this.graphql(operations.GetGrants)).session;
+  }
+
+  /** Acts for an organization, or with null for oneself, and gets an access token that says so. */
+  async actFor(organizationId: string | null): Promise<Grants> {
+    const { actFor } = await this.graphql(operations.ActFor, { organizationId });
+    await this.context.session.renewNow();
+    return actFor.session;
   }
 
   /** Everything held about the person, without secrets. */

@@ -5,7 +5,7 @@ export { memoryStorage } from "./storage.js";
 
 export type { Activity, ActivityOptions } from "./activity.js";
 export type { FlowOptions, Options, SelfsameOptions, SignInOptions } from "./auth.js";
-export type { DIDChallenge, Profile, User } from "./client.js";
+export type { Assignment, DIDChallenge, Grants, Profile, User } from "./client.js";
 export type { Device, Devices } from "./devices.js";
 export type { CodeEnrollment, Codes, TOTPEnrollment } from "./codes.js";
 export type { ErrorCode } from "./errors.js";

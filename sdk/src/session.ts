@@ -85,6 +85,17 @@ export class Session {
     return renewal;
   }
 
+  /** Gets a token that was signed after this call began. */
+  async renewNow(): Promise<void> {
+    // A refresh that is under way, here or in another tab, may bring a token from before. Its successor cannot be.
+    for (let round = 0; round < 2; round++) {
+      const tokens = await this.#read();
+      if (tokens) {
+        await this.renew(tokens.accessToken);
+      }
+    }
+  }
+
   async signOut(): Promise<void> {
     const tokens = await this.#read();
     if (this.#server.mode === "cookie") {

@@ -248,6 +248,27 @@ export type SetSecurityImageMutationVariables = Schema.Exact<{
 
 export type SetSecurityImageMutation = { setSecurityImage: { user: { id: string } } };
 
+export type AssignmentFragment = { id: string, role: string, clientId: string | null, organization: { id: string, name: string } | null };
+
+export type GrantsFragment = { roles: Array<string>, organization: { id: string, name: string } | null };
+
+export type ListAssignmentsQueryVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type ListAssignmentsQuery = { me: { assignments: Array<{ id: string, role: string, clientId: string | null, organization: { id: string, name: string } | null }> } };
+
+export type GetGrantsQueryVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type GetGrantsQuery = { session: { roles: Array<string>, organization: { id: string, name: string } | null } };
+
+export type ActForMutationVariables = Schema.Exact<{
+  organizationId?: Schema.InputMaybe<Schema.Scalars['ID']['input']>;
+}>;
+
+
+export type ActForMutation = { actFor: { session: { roles: Array<string>, organization: { id: string, name: string } | null } } };
+
 export const Whoami: Operation<WhoamiQuery, WhoamiQueryVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}query Whoami{me{id createdAt lastLoginAt isVerified isDisabled metadata}session{identifier{...Identity}}}";
 export const CheckSession: Operation<CheckSessionQuery, CheckSessionQueryVariables> = "query CheckSession{session{id}}";
 export const ListIdentities: Operation<ListIdentitiesQuery, ListIdentitiesQueryVariables> = "fragment Identity on Identifier{__typename id claims createdAt ...on LoginID{key value realm isVerified}...on OAuthIdentifier{providerId providerUserId rawProfile}...on CustomTokenIdentifier{providerUserId rawProfile}...on DIDIdentifier{did}}query ListIdentities{me{identifiers{...Identity}}}";
@@ -283,3 +304,6 @@ export const GetSecurityQuestions: Operation<GetSecurityQuestionsQuery, GetSecur
 export const GetSecurityImage: Operation<GetSecurityImageQuery, GetSecurityImageQueryVariables> = "query GetSecurityImage{me{securityImage{id name url}}}";
 export const SetSecurityQuestions: Operation<SetSecurityQuestionsMutation, SetSecurityQuestionsMutationVariables> = "mutation SetSecurityQuestions($answers:[SecurityAnswerInput!]!){setSecurityQuestions(answers:$answers){user{securityQuestions{id question}}}}";
 export const SetSecurityImage: Operation<SetSecurityImageMutation, SetSecurityImageMutationVariables> = "mutation SetSecurityImage($id:ID!){setSecurityImage(id:$id){user{id}}}";
+export const ListAssignments: Operation<ListAssignmentsQuery, ListAssignmentsQueryVariables> = "fragment Assignment on Assignment{id role organization{id name}clientId}query ListAssignments{me{assignments{...Assignment}}}";
+export const GetGrants: Operation<GetGrantsQuery, GetGrantsQueryVariables> = "fragment Grants on Session{roles organization{id name}}query GetGrants{session{...Grants}}";
+export const ActFor: Operation<ActForMutation, ActForMutationVariables> = "fragment Grants on Session{roles organization{id name}}mutation ActFor($organizationId:ID){actFor(organizationId:$organizationId){session{...Grants}}}";

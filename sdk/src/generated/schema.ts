@@ -78,6 +78,8 @@ export type Mutation = {
   registerIPDevice: UserPayload;
   setDeviceStatus: UserPayload;
   removeDevice: UserPayload;
+  /** Acts for an organization, or with null for oneself. Refresh to get a token that says so. */
+  actFor: SessionPayload;
   revokeSession: UserPayload;
   revokeOtherSessions: UserPayload;
   /** Everything held about the person, without secrets. */
@@ -227,6 +229,11 @@ export type MutationremoveDeviceArgs = {
 };
 
 
+export type MutationactForArgs = {
+  organizationId?: InputMaybe<Scalars['ID']['input']>;
+};
+
+
 export type MutationrevokeSessionArgs = {
   id: Scalars['ID']['input'];
 };
@@ -268,6 +275,8 @@ export type User = {
   securityImage: Maybe<SecurityImage>;
   devices: Array<Device>;
   sessions: Array<Session>;
+  /** The assignments in effect now. */
+  assignments: Array<Assignment>;
   /** Newest first, at most 100 a page. */
   activity: ActivityConnection;
 };
@@ -393,6 +402,10 @@ export type Session = {
   ipAddress: Maybe<Scalars['String']['output']>;
   /** For people to read, such as `Firefox on Linux`. */
   description: Maybe<Scalars['String']['output']>;
+  /** The one that it acts for, while an assignment there is in effect. */
+  organization: Maybe<Organization>;
+  /** Those held everywhere, in its client, or in its organization. */
+  roles: Array<Scalars['String']['output']>;
 };
 
 export type Device = {
@@ -416,6 +429,19 @@ export type DeviceType =
 export type DeviceStatus =
   | 'ACTIVE'
   | 'DISABLED';
+
+export type Organization = {
+  id: Scalars['ID']['output'];
+  name: Scalars['String']['output'];
+};
+
+/** A role, held everywhere or within one organization or application. */
+export type Assignment = {
+  id: Scalars['ID']['output'];
+  role: Scalars['String']['output'];
+  organization: Maybe<Organization>;
+  clientId: Maybe<Scalars['ID']['output']>;
+};
 
 export type Activity = {
   id: Scalars['ID']['output'];
@@ -491,6 +517,10 @@ export type UserPayload = {
 export type LoginIDPayload = {
   user: User;
   loginID: LoginID;
+};
+
+export type SessionPayload = {
+  session: Session;
 };
 
 export type RedirectPayload = {
