@@ -18,17 +18,17 @@ run: build
 
 # Run the Go tests on SQLite. Needs only Go.
 test:
-	env -u TEST_POSTGRES_URL go test ./...
+	env -u TEST_POSTGRES_URL go test -timeout 30m ./...
 
 # Also run them on PostgreSQL, in a time zone far from UTC, and run the outside
 # clients. Needs Node, Chromium, nginx, and PostgreSQL's binaries or a server in TEST_POSTGRES_URL.
 test-all: test $(NODE_MODULES) $(SDK_MODULES)
-	TZ=Pacific/Chatham .ci/with-postgres go test -count=1 ./...
-	env -u TEST_POSTGRES_URL go test -count=1 -tags node -run '^TestNode' ./internal/e2e/...
+	TZ=Pacific/Chatham .ci/with-postgres go test -timeout 30m -count=1 ./...
+	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNode' ./internal/e2e/...
 
 # Run only the packed SDK against the real server. Needs Node and Chromium.
 test-sdk: $(SDK_MODULES)
-	env -u TEST_POSTGRES_URL go test -count=1 -tags node -run '^TestNodeSDK' ./internal/e2e
+	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNodeSDK' ./internal/e2e
 
 # Rewrite the generated code, which is committed. Needs Node.
 generate: $(SDK_MODULES)

@@ -18,11 +18,11 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/internal/apptest"
+	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/store"
 	"github.com/selfsame-id/selfsame/internal/token"
-	"github.com/selfsame-id/selfsame/internal/audit"
 )
 
 // backEnd registers a client, and returns a caller that holds its credentials.

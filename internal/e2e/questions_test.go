@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -20,8 +21,8 @@ const (
 // answersOf takes a question's id and its answer in turn.
 func answersOf(pairs ...string) []apptest.JSON {
 	answers := []apptest.JSON{}
-	for i := 0; i < len(pairs); i += 2 {
-		answers = append(answers, apptest.JSON{"questionId": pairs[i], "answer": pairs[i+1]})
+	for pair := range slices.Chunk(pairs, 2) {
+		answers = append(answers, apptest.JSON{"questionId": pair[0], "answer": pair[len(pair)-1]})
 	}
 	return answers
 }

@@ -20,7 +20,7 @@ func (tx *Tx) InsertAll(ctx context.Context, table string, rows []Values) error 
 	}
 	columns := slices.Sorted(maps.Keys(rows[0]))
 	target := `"` + table + `" ("` + strings.Join(columns, `", "`) + `")`
-	query := "INSERT INTO " + target + " VALUES (?" + strings.Repeat(", ?", len(columns)-1) + ")"
+	query := "INSERT INTO " + target + " VALUES (?" + strings.Repeat(", ?", len(columns)-1) + ")" //nolint:gosec // The names are our own, and the values are parameters.
 	if tx.postgres {
 		query = "COPY " + target + " FROM STDIN"
 	}

@@ -3,7 +3,7 @@ import { test } from "node:test";
 
 import { connect, refused, signUp } from "./harness.js";
 
-test("a phone signs in with its PIN, and sets a new one after the PUK", async () => {
+await test("a phone signs in with its PIN, and sets a new one after the PUK", async () => {
   const { client, email } = await signUp();
   const device = await client.devices.registerMobile("Phone");
   await client.changePassword("739104", undefined, "pin");
@@ -21,7 +21,7 @@ test("a phone signs in with its PIN, and sets a new one after the PUK", async ()
   assert.equal(await phone.isSignedIn(), true);
 });
 
-test("devices are listed, disabled and removed", async () => {
+await test("devices are listed, disabled and removed", async () => {
   const { client } = await signUp();
   const { id } = await client.devices.registerMobile("Phone");
   await refused(client.devices.registerIP("Elsewhere", "203.0.113.0/24"), "IP_NOT_ALLOWED");
