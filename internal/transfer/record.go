@@ -42,6 +42,9 @@ type Record struct {
 	ValidFrom            *time.Time        `json:"validFrom,omitempty"`
 	ValidTo              *time.Time        `json:"validTo,omitempty"`
 
+	History
+	Account
+
 	// The fields below are for other systems' files. Ours lists identifiers and strategies in full.
 
 	// Username becomes a login ID beside the address.

@@ -1,0 +1,34 @@
+package identities
+
+import (
+	"context"
+
+	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/identifier"
+	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/internal/secret"
+)
+
+// IdentifierHash is the keyed hash of a profile's normalised email.
+func IdentifierHash(keys *secret.Keyring, email string) []byte { return keys.Hash("identifier", email) }
+
+// InForce returns the identifiers of any type that have one of subjects, but for pending ones.
+func InForce(ctx context.Context, db *ent.Client, subjects []string) ([]*ent.Identifier, error) {
+	return db.Identifier.Query().Where(identifier.SubjectIn(subjects...), inForce).
+		Select(identifier.FieldIdentityID, identifier.FieldType, identifier.FieldNamespace, identifier.FieldSubject).All(ctx)
+}
+
+// Blocked picks out the addresses of people who were anonymized with blockReturn.
+func Blocked(ctx context.Context, db *ent.Client, keys *secret.Keyring, emails []string) (map[string]bool, error) {
+	hashes, byHash := make([][]byte, len(emails)), make(map[string]string, len(emails))
+	for i, email := range emails {
+		hashes[i] = IdentifierHash(keys, email)
+		byHash[string(hashes[i])] = email
+	}
+	rows, err := db.Identity.Query().Where(identity.IdentifierHashIn(hashes...), identity.AnonymizedAtNotNil()).All(ctx)
+	blocked := map[string]bool{}
+	for _, row := range rows {
+		blocked[byHash[string(row.IdentifierHash)]] = true
+	}
+	return blocked, err
+}
