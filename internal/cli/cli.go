@@ -23,6 +23,7 @@ import (
 // Process is what a command gets from the operating system.
 type Process struct {
 	Args, Environ  []string
+	Stdin          io.Reader
 	Stdout, Stderr io.Writer
 }
 
@@ -51,6 +52,7 @@ func Run(ctx context.Context, process Process) int {
 		group("mail", "Check the mail server", c.testMail()),
 	)
 	root.SetArgs(append([]string{}, process.Args...))
+	root.SetIn(process.Stdin)
 	root.SetOut(process.Stdout)
 	root.SetErr(process.Stderr)
 	if err := root.ExecuteContext(ctx); err != nil {

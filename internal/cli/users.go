@@ -15,6 +15,7 @@ import (
 func (c *commands) users() *cobra.Command {
 	users := group("users", "Manage accounts")
 	users.AddCommand(c.lifecycle()...)
+	users.AddCommand(c.importUsers(), c.exportUsers())
 	return users
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
 )
 
@@ -32,3 +33,21 @@ func Blocked(ctx context.Context, db *ent.Client, keys *secret.Keyring, emails [
 	}
 	return blocked, err
 }
+
+// The limits of an account, for a writer that does not go through Person.
+const (
+	MaxIdentifiers = maxIdentifiers
+	MaxStrategies  = maxStrategies
+)
+
+// CleanURL checks an avatar's URL.
+func CleanURL(field, value string) (string, error) { return cleanURL(field, value) }
+
+// CleanTimeZone checks an IANA name.
+func CleanTimeZone(field, value string) (string, error) { return cleanTimeZone(field, value) }
+
+// CleanLocale checks a BCP 47 tag, and returns its usual spelling.
+func CleanLocale(field, value string) (string, error) { return cleanLocale(field, value) }
+
+// CheckSubject refuses what cannot be the subject of an outside identifier.
+func CheckSubject(id string) error { return checkSubject(method.Subject{ID: id}) }

@@ -14,7 +14,7 @@ import (
 // A profile's email is reserved for its owner in every realm. No index can hold
 // that, so whatever claims an address first takes a lock on it.
 
-func identifierHash(tx *store.Tx, email string) []byte { return tx.Keys.Hash("identifier", email) }
+func identifierHash(tx *store.Tx, email string) []byte { return IdentifierHash(tx.Keys, email) }
 
 // EmailOwner returns who has a normalised address in their profile, or nil.
 func EmailOwner(ctx context.Context, db *ent.Client, email string) (*uuid.UUID, error) {

@@ -2,6 +2,7 @@ package transfer
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/google/uuid"
@@ -11,25 +12,28 @@ import (
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/role"
+	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
 func (e *entry) checkAssignments() {
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(e.Roles))) {
-		if err := checkRoleName(name); err != nil {
+		if err := access.CheckRoleName("role", name); err != nil {
 			e.leaveOut("a role", err)
 			continue
 		}
 		e.Assignments = append(e.Assignments, Assignment{Role: Named{Name: name}})
 	}
+	if len(e.Assignments) > access.MaxAssignments {
+		e.fail("assignments", fmt.Errorf("an account holds at most %d", access.MaxAssignments))
+	}
 	for i := range e.Assignments {
 		a := &e.Assignments[i]
 		e.origin(&a.Origin)
 		e.activation(&a.Activation)
-		e.fail("role", checkRoleName(a.Role.Name))
+		e.fail("role", access.CheckRoleName("role", a.Role.Name))
 		e.checkNamed(&a.Role)
-		e.require(a.Organization == nil || a.Client == nil, "assignments", "One is within an organization or a client, not both.")
 		if a.Organization != nil {
 			e.require(a.Organization.ID != uuid.Nil && a.Organization.Name != "", "organization", "It needs an id and a name.")
 			e.checkNamed(a.Organization)

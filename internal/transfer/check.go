@@ -25,6 +25,8 @@ type entry struct {
 	ownID    bool
 	typed    string
 	warnings []string
+	// fileWarning is the reader's. It may be about the whole file, so it is shown whatever becomes of the row.
+	fileWarning string
 	// err is the first reason why the row cannot go in.
 	err     error
 	present bool
@@ -141,9 +143,7 @@ func (r *Record) setActivation(a Activation) {
 // check applies every rule that needs no other person.
 func (s *Service) check(row Row) *entry {
 	e := &entry{Record: row.Record, line: row.Line, now: s.Store.Now(), ownID: row.Record.ID != uuid.Nil, err: row.Err}
-	if row.Warning != "" {
-		e.warnings = []string{row.Warning}
-	}
+	e.fileWarning = row.Warning
 	if e.err != nil {
 		return e
 	}

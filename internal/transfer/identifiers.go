@@ -10,7 +10,6 @@ import (
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/loginid"
-	"github.com/selfsame-id/selfsame/internal/method"
 )
 
 var errNoUsernameKey = errors.New("the settings have no login ID key of type username")
@@ -73,7 +72,7 @@ func (s *Service) checkIdentifier(e *entry, id *Identifier) {
 	}
 	e.require(identifier.TypeValidator(id.Type) == nil, "identifiers", "The type is login-id, oauth, custom-token or did.")
 	e.require(id.Type != identities.TypeOAuth || id.Namespace != "", "provider link", "It names no provider.")
-	e.fail("provider link", identities.CheckSubject(method.Subject{ID: id.Subject}))
+	e.fail("provider link", identities.CheckSubject(id.Subject))
 	e.text("namespace", &id.Namespace)
 	e.object("rawProfile", &id.RawProfile)
 	for name, value := range id.Claims {

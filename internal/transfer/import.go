@@ -180,7 +180,15 @@ func (r *run) commit(ctx context.Context, entries []*entry) error {
 	return r.commit(ctx, entries[len(entries)/2:])
 }
 
+func (r *run) warn(e *entry, cause string) {
+	r.summary.Warnings++
+	r.Report(Problem{Line: e.line, Cause: cause, Warning: true})
+}
+
 func (r *run) count(e *entry) {
+	if e.fileWarning != "" {
+		r.warn(e, e.fileWarning)
+	}
 	switch {
 	case e.err != nil:
 		r.summary.Failed++
@@ -189,9 +197,8 @@ func (r *run) count(e *entry) {
 		r.summary.Skipped++
 	default:
 		r.summary.Imported++
-		r.summary.Warnings += len(e.warnings)
 		for _, warning := range e.warnings {
-			r.Report(Problem{Line: e.line, Cause: warning, Warning: true})
+			r.warn(e, warning)
 		}
 	}
 }

@@ -54,7 +54,7 @@ func (s *Service) checkStrategy(e *entry, strategy *Strategy) {
 	// A method that is turned off keeps its strategies, or moving would drop a second step.
 	m, err := s.Methods.Get(strategy.Type)
 	switch {
-	case err != nil && !fault.Is(err, fault.FeatureDisabled):
+	case err != nil && !fault.Has(err, fault.FeatureDisabled):
 		e.fail("strategies", fmt.Errorf("there is no method %.40q", strategy.Type))
 	case err == nil && len(m.Spec().Steps) > 0:
 		e.fail("strategies", s.Methods.CheckOrder(strategy.Type, strategy.Order))
