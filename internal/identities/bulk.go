@@ -51,3 +51,6 @@ func CleanLocale(field, value string) (string, error) { return cleanLocale(field
 
 // CheckSubject refuses what cannot be the subject of an outside identifier.
 func CheckSubject(id string) error { return checkSubject(method.Subject{ID: id}) }
+
+// CleanTags holds tags to the limits, and drops repeats.
+func CleanTags(tags []string) ([]string, error) { return Annotations{Tags: tags}.tags() }

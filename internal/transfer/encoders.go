@@ -62,7 +62,7 @@ func (s sheet) Encode(r *Record) (bool, error) {
 	disabled := r.AdministrativeStatus == activation.Disabled || r.AdministrativeStatus == activation.Archived || r.Stage == activation.StageStaged
 	cells := []string{
 		r.ID.String(), r.Email, strconv.FormatBool(r.EmailVerified), r.FullName, r.FirstName, r.LastName, r.DisplayName, r.PhoneNumber,
-		r.AvatarURL, r.TimeZone, r.Locale, r.Reference, strings.Join(r.Tags, ","), strconv.FormatBool(disabled),
+		r.AvatarURL, r.TimeZone, r.Locale, r.Reference, listCell(r.Tags), strconv.FormatBool(disabled),
 		dateCell(r.ValidFrom), dateCell(r.ValidTo), dateCell(r.CreatedAt), dateCell(r.LastLoginAt),
 	}
 	for i, cell := range cells {
@@ -74,6 +74,15 @@ func (s sheet) Encode(r *Record) (bool, error) {
 func (s sheet) Flush() error {
 	s.table.Flush()
 	return s.table.Error()
+}
+
+// listCell falls back on JSON where an item holds what would separate or begin a list.
+func listCell(items []string) string {
+	if strings.ContainsAny(strings.Join(items, ""), ",;|[") {
+		list, _ := json.Marshal(items) // Strings always encode.
+		return string(list)
+	}
+	return strings.Join(items, ",")
 }
 
 func dateCell(date *time.Time) string {

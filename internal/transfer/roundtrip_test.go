@@ -148,7 +148,7 @@ func TestCSVHoldsNoFormulaOrSecretAndImportsBack(t *testing.T) {
 	for i, name := range names {
 		records = append(records, transfer.Record{Email: "+" + string(rune('a'+i)) + "@example.com", FullName: name, PasswordHash: someHash})
 	}
-	records[0].PhoneNumber, records[0].Tags, records[0].ValidTo = adaPhone, []string{"=a", "b"}, new(time.Now().Add(time.Hour))
+	records[0].PhoneNumber, records[0].Tags, records[0].ValidTo = adaPhone, []string{"=a", "b, c"}, new(time.Now().Add(time.Hour))
 	records[1].AdministrativeStatus, records[1].EmailVerified, records[1].LastLoginAt = "DISABLED", true, new(time.Now())
 	records[2].FirstName, records[2].LastName, records[2].DisplayName, records[2].Reference = "Ada", "King", "ak", "-7"
 	records[3].AvatarURL, records[3].TimeZone, records[3].Locale = "https://example.com/a.png", "Europe/Lisbon", "pt-PT"
