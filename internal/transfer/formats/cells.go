@@ -6,6 +6,8 @@ import (
 	"io"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/selfsame-id/selfsame/internal/transfer"
 )
 
 // maxRowLines is how far a quoted cell is followed before its quote counts as a slip.
@@ -148,7 +150,10 @@ func cellText(cell string) string {
 	if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
 		return cell[2 : len(cell)-1]
 	}
-	if rest, ok := strings.CutPrefix(cell, "'"); ok && strings.IndexAny(strings.TrimLeft(rest, "' "), "=+-@\t\n＝＋－＠") == 0 {
+	if plain := transfer.Unguard(cell); plain != cell {
+		return trim(plain)
+	}
+	if rest, ok := strings.CutPrefix(cell, "'"); ok && strings.IndexAny(strings.TrimLeft(rest, "' "), "\t\n") == 0 {
 		return trim(rest)
 	}
 	if cell == "NULL" || cell == "null" || cell == `\N` {
