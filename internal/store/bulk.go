@@ -59,3 +59,13 @@ func (tx *Tx) SerializeAll(ctx context.Context, names []string) error {
 	_, err := tx.SQL.ExecContext(ctx, "SELECT count(pg_advisory_xact_lock(id)) FROM unnest($1::bigint[]) AS id", pq.Array(ids))
 	return err
 }
+
+// ExpectBulk tunes this process's SQLite writer for many large transactions: each
+// would otherwise overflow the cache, and be followed by a checkpoint of its own.
+func (s *Store) ExpectBulk(ctx context.Context) error {
+	if s.Postgres() {
+		return nil
+	}
+	_, err := s.writer.ExecContext(ctx, "PRAGMA cache_size = -24000; PRAGMA wal_autocheckpoint = 20000")
+	return err
+}

@@ -14,7 +14,7 @@ import (
 
 // A batch is one transaction, short enough that a running server hardly waits.
 // Its identifiers are bounded too, since PostgreSQL holds a lock for each.
-const batchRows, batchIdentifiers = 250, 1000
+const batchRows, batchIdentifiers = 500, 1500
 
 var errRowID = errors.New("the id of one of its identifiers, strategies, devices or assignments is taken")
 
@@ -56,6 +56,9 @@ type run struct {
 // Import adds the people who are not there yet, and changes nobody who is. An
 // error means that it stopped early; what the Summary counts has been done.
 func (s *Service) Import(ctx context.Context, rows iter.Seq2[Row, error], options ImportOptions) (Summary, error) {
+	if err := s.Store.ExpectBulk(ctx); err != nil {
+		return Summary{}, err
+	}
 	seen, err := openLedger(ctx, s.Store.Keys)
 	if err != nil {
 		return Summary{}, err

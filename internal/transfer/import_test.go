@@ -85,7 +85,7 @@ func TestBadRowsStayOutAlikeInADryRunAndARealOne(t *testing.T) {
 	adaID, goneID, now := uuid.MustParse(ada.UserID), block(t, app, "blocked@example.com"), time.Now()
 	link := []transfer.ProviderLink{{ProviderID: "google", Subject: "1"}}
 	good := []transfer.Record{{ID: adaID, Email: adaEmail}, {ID: goneID, Email: "gone@example.com"}, {Email: "bea@example.com", Username: "bea", Providers: link}}
-	for i := range 300 { // Puts the bad rows in a later batch.
+	for i := range 500 { // Puts the bad rows in a later batch.
 		good = append(good, transfer.Record{Email: fmt.Sprintf("u%d@example.com", i), PasswordHash: someHash})
 	}
 	records, causes := good, map[int]string{}
@@ -123,15 +123,15 @@ func TestBadRowsStayOutAlikeInADryRunAndARealOne(t *testing.T) {
 	}
 
 	before := app.Dump()
-	run(true, transfer.Summary{Imported: 301, Skipped: 2})
+	run(true, transfer.Summary{Imported: 501, Skipped: 2})
 	after := app.Dump()
 	for _, table := range []string{"identities", "profiles", "identifiers", "audit_events"} {
 		if before[table] == "" || before[table] != after[table] {
 			t.Errorf("the dry run changed %s: %s", table, cmp.Diff(before[table], after[table]))
 		}
 	}
-	run(false, transfer.Summary{Imported: 301, Skipped: 2})
-	run(false, transfer.Summary{Skipped: 303})
+	run(false, transfer.Summary{Imported: 501, Skipped: 2})
+	run(false, transfer.Summary{Skipped: 503})
 }
 
 func TestARowThatAnIndexRefusesTakesNoOtherWithIt(t *testing.T) {
