@@ -2,10 +2,12 @@ package identities
 
 import (
 	"context"
+	"slices"
 
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
+	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
 )
@@ -53,4 +55,20 @@ func CleanLocale(field, value string) (string, error) { return cleanLocale(field
 func CheckSubject(id string) error { return checkSubject(method.Subject{ID: id}) }
 
 // CleanTags holds tags to the limits, and drops repeats.
-func CleanTags(tags []string) ([]string, error) { return Annotations{Tags: tags}.tags() }
+func CleanTags(tags []string) ([]string, error) {
+	const maxTags = 50
+	if len(tags) > maxTags {
+		return nil, fault.Invalid("tags", "A user has at most %d tags.", maxTags)
+	}
+	clean := []string{}
+	for _, tag := range tags {
+		tag, err := CleanName("tags", tag)
+		if err != nil {
+			return nil, err
+		}
+		if tag != "" && !slices.Contains(clean, tag) {
+			clean = append(clean, tag)
+		}
+	}
+	return clean, nil
+}

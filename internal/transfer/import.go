@@ -88,6 +88,9 @@ func (r *run) read(ctx context.Context, rows iter.Seq2[Row, error]) error {
 			return errors.Join(err, r.flush(ctx, batch))
 		}
 		e := r.check(row)
+		if e.err != nil {
+			e.Record = Record{} // It is held to no limit, and must not fill memory.
+		}
 		batch, identifiers = append(batch, e), identifiers+len(e.Identifiers)
 		if len(batch) == batchRows || identifiers >= batchIdentifiers {
 			if err := r.flush(ctx, batch); err != nil {
