@@ -15,10 +15,6 @@ func readOkta(p *person, o *object) {
 	p.FirstName, p.LastName, p.DisplayName = profile.text("firstName"), profile.text("lastName"), profile.text("displayName")
 	p.Locale, p.TimeZone = strings.ReplaceAll(profile.text("locale"), "_", "-"), profile.text("timezone")
 	profile.warnOfRest()
-	if p.Email != "" && strings.Contains(p.Username, "@") && !strings.EqualFold(p.Username, p.Email) {
-		p.Username = ""
-		p.file.warn("a login that is an address other than profile.email is not imported; those people sign in with profile.email")
-	}
 
 	p.foreignID, p.CreatedAt, p.LastLoginAt = o.text("id"), o.get("created").time(), o.get("lastLogin").time()
 	credentials := o.child("credentials")
