@@ -61,7 +61,7 @@ func readAuth0IDs(p *person, o *object) {
 
 func readAuth0Identifiers(p *person, o *object) {
 	for _, identifier := range o.children("identifiers") {
-		kind, text, verified := identifier.text("type"), identifier.text("value"), identifier.get("verified").flag()
+		kind, text, verified := fold(identifier.text("type")), identifier.text("value"), identifier.get("verified").flag()
 		switch {
 		case kind == "email" && (p.Email == "" || strings.EqualFold(p.Email, text)):
 			p.Email, p.EmailVerified = text, p.EmailVerified || verified

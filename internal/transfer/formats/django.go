@@ -13,7 +13,7 @@ const maxGroups = 10_000
 func readDjango(p *person, o *object) {
 	model, key, fields := o.text("model"), o.text("pk"), o.child("fields")
 	if model == "auth.group" {
-		if name := fields.text("name"); len(p.file.groups) < maxGroups && len(key)+len(name) < 1024 {
+		if name := fields.text("name"); name != "" && len(p.file.groups) < maxGroups && len(key)+len(name) < 1024 {
 			p.file.groups[strings.Clone(key)] = strings.Clone(name) // copies, which let go of the record
 		}
 		p.fail(errSkip)

@@ -49,8 +49,8 @@ func isFirebaseRow(cells []string) bool {
 		return false
 	}
 	_, ok := parseFlag(cellText(cells[firebaseVerified]))
-	return ok && cells[firebaseID] != "" && !strings.Contains(cells[firebaseID], "@") &&
-		(cellText(cells[firebaseEmail]) == "" || strings.Contains(cells[firebaseEmail], "@"))
+	email := cellText(cells[firebaseEmail])
+	return ok && cells[firebaseID] != "" && (strings.Contains(email, "@") || email == "" && cells[firebaseVerified] != "")
 }
 
 func readFirebaseCells(p *person, cells []string) {

@@ -218,6 +218,15 @@ func TestDeletedUsersAreNeitherLostNorRevived(t *testing.T) {
 	}
 }
 
+func TestSupabasesSoftlyDeletedUserKeepsOnlyTheID(t *testing.T) {
+	got := records(t, "id,email,phone,banned_until,deleted_at\n"+id("0").String()+",Zm9vYmFy,Zm9v,,2024-02-26 14:04:29+00", project)
+	want := transfer.Record{ID: id("0"), AdministrativeStatus: activation.Archived}
+	want.AnonymizedAt = at("2024-02-26T14:04:29Z")
+	if diff := cmp.Diff([]transfer.Record{want}, got); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestAPasswordColumnHoldsPasswordsOrHashes(t *testing.T) {
 	got := records(t, "email,password\na@example.com,\" =two words \"\nb@example.com,md5$salt$00112233445566778899aabbccddeeff\n", project)
 	if got[0].Password != " =two words " || got[0].PasswordHash != "" || got[1].Password != "" || got[1].PasswordHash == "" {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
@@ -146,6 +147,9 @@ func readSelfsame(text string) (transfer.Record, error) {
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		kind, _, _ := strings.Cut(wrong.Value, " ")
 		return record, fmt.Errorf("%s cannot be a JSON %s", wrong.Field, kind)
+	}
+	if wrong, ok := errors.AsType[*time.ParseError](err); ok {
+		return record, fmt.Errorf("%s is not a time such as 2026-04-03T14:30:00Z", quote(wrong.Value))
 	}
 	if name, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {
 		return record, fmt.Errorf("the format selfsame has no field %.60s; if another system wrote the file, name it with --format", name)

@@ -42,12 +42,12 @@ func readKeycloak(p *person, o *object) {
 		p.link(identity.text("identityProvider"), identity.text("userId"), "")
 	}
 	for _, credential := range o.children("credentials") {
-		switch kind := credential.text("type"); kind {
+		switch kind := credential.text("type"); fold(kind) {
 		case "password":
 			readKeycloakPassword(p, credential)
 		case "otp":
 			readKeycloakOTP(p, credential)
-		case "password-history":
+		case "passwordhistory":
 		default:
 			p.file.warn(fmt.Sprintf("credentials of type %s are not imported", quote(kind)))
 		}
@@ -91,7 +91,7 @@ func readKeycloakPassword(p *person, o *object) {
 
 func readKeycloakOTP(p *person, o *object) {
 	seed, data := o.embedded("secretData").verbatim("value"), o.embedded("credentialData")
-	if kind := data.text("subType"); kind != "totp" {
+	if kind := data.text("subType"); fold(kind) != "totp" {
 		p.file.warn(fmt.Sprintf("credentials of type %s are not imported", quote(kind)))
 		return
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tidwall/gjson"
 )
@@ -65,7 +66,7 @@ func (o *object) scalar(name string, j gjson.Result) value {
 	case gjson.JSON:
 		v.refuseUnseen("is a list or an object, where one value belongs")
 	default:
-		v.text = j.Raw
+		v.text = strings.TrimSuffix(j.Raw, ".0") // as tools that know only floats write an id
 	}
 	return v
 }

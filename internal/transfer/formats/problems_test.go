@@ -57,6 +57,9 @@ func TestProblemsNameTheirLineAndCause(t *testing.T) {
 		{text: "email,password\na@x,00112233445566778899aabbccddeeff\nb@x,$6$SECRET$SECRETSECRETSECRET\n", want: []string{"2 bad: password", "3 bad: password"}},
 		{text: "email,name\na@x,Zo\xeb\n", want: []string{"2 ok", "read as Windows-1252"}},
 		{text: "email,name\na@x,Zoë Müller\nb@x,Zo\xeb\n", want: []string{"2 ok", "3 bad: the row has bytes that are not UTF-8"}},
+		{text: "email,name\na@x,\xc8\xe2\xe0\xed\n", want: []string{"end: the file is neither UTF-8 nor Windows-1252"}},
+		{text: "// users\n[{}]", want: []string{"text above its JSON"}},
+		{text: "Title" + strings.Repeat(",", 27) + "\n1,a@x\n2,b@x,true" + strings.Repeat(",", 25), want: []string{"2 bad: the row has 2 cells", "3 ok b@x"}},
 		{text: "email\n" + huge + "\na@x", want: []string{"2 bad: the record is larger", "3 ok"}},
 		{text: `{"email":"a@x` + "\n" + `{"email":"b@x"}` + "\n\n" + `{"emial":1}` + "\n" + `{"tags":3}` + "\n{} {}", want: []string{
 			"1 bad: the record is not valid JSON", "2 ok b@x", `4 bad: the format selfsame has no field "emial"`, "5 bad: tags cannot", "6 bad",

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/selfsame-id/selfsame/internal/activation"
+	"github.com/selfsame-id/selfsame/internal/transfer"
 )
 
 var supabaseColumns = indexColumns([]column{
@@ -22,7 +22,10 @@ var supabaseColumns = indexColumns([]column{
 	{names: "raw_app_meta_data", set: func(p *person, v value) { p.OperatorMetadata = v.object() }},
 	{names: "created_at", set: func(p *person, v value) { p.CreatedAt = v.time() }},
 	{names: "last_sign_in_at", set: func(p *person, v value) { p.LastLoginAt = v.time() }},
-	{names: "deleted_at", set: func(p *person, v value) { p.archiveIf(v.isSet()) }},
+	{names: "deleted_at", set: func(p *person, v value) {
+		p.AnonymizedAt = v.time()
+		p.archiveIf(true)
+	}},
 	{names: "banned_until", set: func(p *person, v value) {
 		if v.text == "infinity" {
 			p.disableIf(true)
@@ -49,13 +52,12 @@ func isSupabaseHeader(header []string) bool {
 }
 
 func finishSupabase(p *person) {
-	// Supabase deletes softly by putting digests in place of the address and the number.
-	if p.AdministrativeStatus == activation.Archived && !strings.Contains(p.Email, "@") {
-		p.Email, p.EmailVerified = "", false
+	// Supabase deletes softly by putting digests in place of the address and the number. Only the id is worth keeping.
+	if p.AnonymizedAt != nil && !strings.Contains(p.Email, "@") {
+		p.Record = transfer.Record{CreatedAt: p.CreatedAt, AdministrativeStatus: p.AdministrativeStatus, Account: p.Account}
+		return
 	}
-	if p.AdministrativeStatus == activation.Archived && strings.Trim(p.PhoneNumber, "+0123456789") != "" {
-		p.PhoneNumber, p.PhoneVerified = "", false
-	}
+	p.AnonymizedAt = nil
 	p.PhoneNumber = international(p.PhoneNumber)
 
 	about := gjson.ParseBytes(p.Metadata)

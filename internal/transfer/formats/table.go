@@ -16,6 +16,8 @@ const headerWithin = 30
 // sepLine is how a file tells Excel its separator.
 var sepLine = regexp.MustCompile(`(?i)^"?sep=([^"])"?[,;\s]*$`)
 
+var jsonBelow = regexp.MustCompile(`\n[{\[]\s*["{]`)
+
 // layout is where a table starts and how its cells are separated.
 type layout struct {
 	separator string
@@ -46,6 +48,10 @@ func findLayout(head string) (best layout, found bool) {
 			if known := knownColumns(cells); known > most {
 				most, best = known, layout{separator, lines[:i], cells}
 			} else if most == 0 && isFirebaseRow(cells) {
+				// An address further up is in a row that is broken or has several lines, and not in a title.
+				if first := slices.IndexFunc(lines[:i], func(line string) bool { return strings.Contains(line, "@") }); first >= 0 {
+					i = first
+				}
 				return layout{separator: separator, above: lines[:i]}, true
 			}
 		}
@@ -71,6 +77,8 @@ func knownColumns(cells []string) int {
 func (f *file) openTable(head string) (source, error) {
 	l, found := findLayout(head)
 	switch {
+	case !found && jsonBelow.MatchString(head):
+		return nil, errors.New("the file has text above its JSON, such as a comment or a program's output; remove that")
 	case !found:
 		return nil, errors.New("the file is neither JSON nor a table whose header names an email, phone or username column; " +
 			"add a header such as email,full_name")

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -83,7 +84,7 @@ func chooseDecoder(head []byte, label string, warn func(string)) (transform.Tran
 		}
 	}
 	switch {
-	case zeros[0]+zeros[1] == 0:
+	case zeros[0]+zeros[1] <= len(head)/64: // A stray one spoils only its row.
 		return &guesser{warn: warn}, nil
 	case zeros[1] > 4*zeros[0] && zeros[1] > len(head)/8:
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder(), nil
@@ -118,6 +119,9 @@ func (g *guesser) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err er
 	}
 	g.chosen = transform.Nop
 	if !mostlyUTF8(src[ascii:]) {
+		if !couldBeWestern(src[ascii:]) {
+			return 0, 0, errors.New("the file is neither UTF-8 nor Windows-1252; name its encoding with --encoding, such as windows-1251, gbk or shift_jis")
+		}
 		g.chosen = charmap.Windows1252.NewDecoder()
 		g.warn("the file is not UTF-8 and is read as Windows-1252; if it is in another encoding, name that with --encoding")
 	}
@@ -136,6 +140,22 @@ func mostlyUTF8(text []byte) bool {
 		text = text[size:]
 	}
 	return balance > 0
+}
+
+// couldBeWestern rules out other scripts, whose words have no ASCII in them.
+func couldBeWestern(text []byte) bool {
+	const unassigned, longestRun = "\x81\x8d\x8f\x90\x9d", 3
+	run := 0
+	for _, b := range text {
+		// Padding is often a run of no-break spaces.
+		if run++; b < utf8.RuneSelf || b == 0xa0 {
+			run = 0
+		}
+		if run > longestRun || strings.IndexByte(unassigned, b) >= 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // lineEnds turns CRLF and CR into LF, and drops the Ctrl-Z with which DOS programs end a file.

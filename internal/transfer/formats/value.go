@@ -51,7 +51,7 @@ func (v value) flag() bool {
 }
 
 func (v value) number() int {
-	n, err := strconv.ParseInt(v.text, 10, 32)
+	n, err := strconv.ParseInt(strings.TrimSuffix(v.text, ".0"), 10, 32)
 	if v.text != "" && (err != nil || n < 0) {
 		v.refuse("is not a whole number in range")
 		return 0
@@ -71,12 +71,19 @@ func (v value) time() *time.Time {
 	return &t
 }
 
-var rounded = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d+$`)
+var (
+	rounded = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d+$`)
+	// floated is a long number from a tool that read the column as floats.
+	floated = regexp.MustCompile(`^\d{7,15}\.0$`)
+)
 
 // unrounded refuses a long number that a spreadsheet has saved as 4.67E+10.
 func (v value) unrounded() string {
 	if rounded.MatchString(v.text) {
 		v.refuse("was rounded by a spreadsheet; format the column as text and export it again")
+	}
+	if floated.MatchString(v.text) {
+		return strings.TrimSuffix(v.text, ".0")
 	}
 	return v.text
 }
