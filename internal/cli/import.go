@@ -64,8 +64,8 @@ func (c *commands) runImport(cmd *cobra.Command, path string, f importFlags) err
 	}
 	bar := progressBar(c.Stderr, size)
 	format, rows, err := formats.Read(io.TeeReader(input, bar), f.Options)
+	_ = bar.Clear()
 	if err != nil {
-		_ = bar.Clear()
 		return err
 	}
 	return c.operate(cmd, func(ctx context.Context, a *app.App) error {
