@@ -31,6 +31,17 @@ models:
   Role: { model: github.com/selfsame-id/selfsame/internal/admin.Role }
   Organization: { model: github.com/selfsame-id/selfsame/internal/admin.Organization }
   Assignment: { model: github.com/selfsame-id/selfsame/internal/admin.Assignment }
+  Client: { model: github.com/selfsame-id/selfsame/internal/clients.Client }
+  Identifier: { model: github.com/selfsame-id/selfsame/internal/identities.Identifier }
+  IdentifierType: { model: github.com/selfsame-id/selfsame/graph.IdentifierType }
+  AuthStrategy: { model: github.com/selfsame-id/selfsame/internal/identities.Strategy }
+  AuthMethod: { model: github.com/selfsame-id/selfsame/graph.AuthMethod }
+  SecurityQuestion: { model: github.com/selfsame-id/selfsame/internal/method.Question }
+  Device: { model: github.com/selfsame-id/selfsame/internal/devices.Device }
+  DeviceType: { model: github.com/selfsame-id/selfsame/internal/devices.Type }
+  DeviceStatus: { model: github.com/selfsame-id/selfsame/internal/devices.Status }
+  Session: { model: github.com/selfsame-id/selfsame/internal/sessions.Session }
+  UserConnection: { model: github.com/selfsame-id/selfsame/internal/admin.UserPage }
 
   User: { model: github.com/selfsame-id/selfsame/internal/admin.User }
   UserStatus: { model: github.com/selfsame-id/selfsame/internal/activation.UserStatus }

@@ -3,11 +3,13 @@
 package admin
 
 import (
+	"encoding/json"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/admin"
+	"github.com/selfsame-id/selfsame/internal/clients"
 )
 
 // Leaves an omitted field alone and clears one set to null.
@@ -50,6 +52,33 @@ type AssignmentPayload struct {
 	Assignment *admin.Assignment `json:"assignment"`
 }
 
+type ClientPayload struct {
+	Client *clients.Client `json:"client"`
+}
+
+type ClientSecretPayload struct {
+	Client *clients.Client `json:"client"`
+	// Shown this once. Null for a public client.
+	ClientSecret *string `json:"clientSecret,omitempty"`
+}
+
+type CreateClientInput struct {
+	Name         string                      `json:"name"`
+	Scopes       graphql.Omittable[[]string] `json:"scopes,omitempty"`
+	Public       graphql.Omittable[*bool]    `json:"public,omitempty"`
+	FirstParty   graphql.Omittable[*bool]    `json:"firstParty,omitempty"`
+	AssignedOnly graphql.Omittable[*bool]    `json:"assignedOnly,omitempty"`
+	RedirectUris graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
+}
+
+type HashedAnswerInput struct {
+	// The question's id. It need not be on offer.
+	ID       string `json:"id"`
+	Question string `json:"question"`
+	// An encoded hash, such as `$2b$…`, of the answer in NFKC, case-folded, trimmed and with single spaces.
+	Hash string `json:"hash"`
+}
+
 type OrganizationConnection struct {
 	Edges      []*OrganizationEdge `json:"edges"`
 	PageInfo   *PageInfo           `json:"pageInfo"`
@@ -85,6 +114,53 @@ type RoleEdge struct {
 
 type RolePayload struct {
 	Role *admin.Role `json:"role"`
+}
+
+// Leaves an omitted or null field alone. A list replaces the whole list.
+type UpdateClientInput struct {
+	Name         graphql.Omittable[*string]  `json:"name,omitempty"`
+	Scopes       graphql.Omittable[[]string] `json:"scopes,omitempty"`
+	FirstParty   graphql.Omittable[*bool]    `json:"firstParty,omitempty"`
+	AssignedOnly graphql.Omittable[*bool]    `json:"assignedOnly,omitempty"`
+	RedirectUris graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
+}
+
+// Leaves an omitted field alone and clears one set to null. A list or an object replaces the whole.
+type UpdateUserInput struct {
+	// Takes the old address's place, also as a login ID, and ends pending codes and links. The old address is told.
+	Email graphql.Omittable[*string] `json:"email,omitempty"`
+	// Without it, a new address is verified only if the person has proved it already.
+	EmailVerified    graphql.Omittable[*bool]           `json:"emailVerified,omitempty"`
+	PhoneNumber      graphql.Omittable[*string]         `json:"phoneNumber,omitempty"`
+	FullName         graphql.Omittable[*string]         `json:"fullName,omitempty"`
+	FirstName        graphql.Omittable[*string]         `json:"firstName,omitempty"`
+	LastName         graphql.Omittable[*string]         `json:"lastName,omitempty"`
+	DisplayName      graphql.Omittable[*string]         `json:"displayName,omitempty"`
+	AvatarURL        graphql.Omittable[*string]         `json:"avatarUrl,omitempty"`
+	TimeZone         graphql.Omittable[*string]         `json:"timeZone,omitempty"`
+	Locale           graphql.Omittable[*string]         `json:"locale,omitempty"`
+	Reference        graphql.Omittable[*string]         `json:"reference,omitempty"`
+	Tags             graphql.Omittable[[]string]        `json:"tags,omitempty"`
+	Metadata         graphql.Omittable[json.RawMessage] `json:"metadata,omitempty"`
+	OperatorMetadata graphql.Omittable[json.RawMessage] `json:"operatorMetadata,omitempty"`
+}
+
+type UserEdge struct {
+	Cursor string      `json:"cursor"`
+	Node   *admin.User `json:"node"`
+}
+
+// A user must match every field that is given.
+type UserFilter struct {
+	// An exact login ID, in any spelling that signs in.
+	Login graphql.Omittable[*string] `json:"login,omitempty"`
+	// The start of an email address or a name.
+	Search    graphql.Omittable[*string]                `json:"search,omitempty"`
+	Reference graphql.Omittable[*string]                `json:"reference,omitempty"`
+	Status    graphql.Omittable[*activation.UserStatus] `json:"status,omitempty"`
+	Tag       graphql.Omittable[*string]                `json:"tag,omitempty"`
+	// Those with an assignment in this organization, whether or not it is in effect.
+	OrganizationID graphql.Omittable[*string] `json:"organizationId,omitempty"`
 }
 
 type UserPayload struct {

@@ -27,6 +27,7 @@ type Service struct {
 	Audit     *audit.Log
 	Mail      *mail.Mailer
 	Eraser    *erasure.Eraser
+	Questions Questions
 }
 
 // Authorize lets in a client with the scope admin. What is done with the context is recorded as its doing.

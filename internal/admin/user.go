@@ -2,6 +2,7 @@ package admin
 
 import (
 	"context"
+	"encoding/json"
 	"time"
 
 	"github.com/google/uuid"
@@ -15,21 +16,31 @@ import (
 
 // User is a person as operators see them. Once anonymized, they have no profile.
 type User struct {
-	ID          uuid.UUID             `json:"id"`
-	Email       *string               `json:"email"`
-	FullName    *string               `json:"fullName"`
-	DisplayName *string               `json:"displayName"`
-	Reference   *string               `json:"reference"`
-	Tags        []string              `json:"tags"`
-	Status      activation.UserStatus `json:"status"`
-	Activation  *activation.View      `json:"activation"`
+	ID               uuid.UUID             `json:"id"`
+	Email            *string               `json:"email"`
+	EmailVerified    bool                  `json:"emailVerified"`
+	PhoneNumber      *string               `json:"phoneNumber"`
+	FullName         *string               `json:"fullName"`
+	FirstName        *string               `json:"firstName"`
+	LastName         *string               `json:"lastName"`
+	DisplayName      *string               `json:"displayName"`
+	AvatarURL        *string               `json:"avatarUrl"`
+	TimeZone         *string               `json:"timeZone"`
+	Locale           *string               `json:"locale"`
+	Reference        *string               `json:"reference"`
+	Tags             []string              `json:"tags"`
+	Metadata         json.RawMessage       `json:"metadata"`
+	OperatorMetadata json.RawMessage       `json:"operatorMetadata"`
+	Status           activation.UserStatus `json:"status"`
+	Activation       *activation.View      `json:"activation"`
 	// LockoutExpiresAt is set only while a lockout is in force.
 	LockoutExpiresAt *time.Time `json:"lockoutExpiresAt"`
 	CreatedAt        time.Time  `json:"createdAt"`
 	LastLoginAt      *time.Time `json:"lastLoginAt"`
 	AnonymizedAt     *time.Time `json:"anonymizedAt"`
 
-	batch *batch
+	service *Service
+	batch   *batch
 }
 
 // LockoutStatus is NORMAL or LOCKED.
@@ -48,13 +59,17 @@ func (s *Service) view(row *ent.Identity, now time.Time) *User {
 	user := &User{
 		ID: row.ID, Tags: []string{}, Status: identities.Status(row, now, s.Store.PasswordMaxAge), Activation: store.ReadActivation(row).View(now),
 		CreatedAt: row.CreatedAt, LastLoginAt: row.LastLoginAt, AnonymizedAt: row.AnonymizedAt,
-		batch: &batch{ids: []uuid.UUID{row.ID}},
+		Metadata: json.RawMessage("{}"), OperatorMetadata: json.RawMessage("{}"),
+		service: s, batch: &batch{ids: []uuid.UUID{row.ID}},
 	}
 	if until := row.LockoutExpiresAt; until != nil && now.Before(*until) {
 		user.LockoutExpiresAt = until
 	}
 	if p := row.Edges.Profile; p != nil {
 		user.Email, user.FullName, user.DisplayName, user.Reference = &p.Email, &p.FullName, p.DisplayName, p.Reference
+		user.EmailVerified, user.PhoneNumber, user.FirstName, user.LastName = p.EmailVerifiedAt != nil, p.PhoneNumber, p.FirstName, p.LastName
+		user.AvatarURL, user.TimeZone, user.Locale = p.AvatarURL, p.TimeZone, p.Locale
+		user.Metadata, user.OperatorMetadata = json.RawMessage(p.Metadata), json.RawMessage(p.OperatorMetadata)
 		user.Tags = append(user.Tags, p.Tags...)
 	}
 	return user

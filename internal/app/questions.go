@@ -1,6 +1,7 @@
 package app
 
 import (
+	"github.com/selfsame-id/selfsame/internal/admin"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/method/questions"
 )
@@ -28,4 +29,12 @@ func (a *App) questionsOnOffer(methods *method.Registry) []method.Question {
 		return []method.Question{}
 	}
 	return a.questions()
+}
+
+func answersState(answers []admin.HashedAnswer) (string, error) {
+	hashed := make([]questions.Hashed, len(answers))
+	for i, answer := range answers {
+		hashed[i] = questions.Hashed(answer)
+	}
+	return questions.State(hashed)
 }

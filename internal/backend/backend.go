@@ -3,6 +3,7 @@ package backend
 
 import (
 	"context"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -21,7 +22,8 @@ type Record struct {
 	Tags             []string
 	LastLoginMethods []string
 	// Assignments are those in effect.
-	Assignments []*access.Assignment
+	Assignments  []*access.Assignment
+	AnonymizedAt *time.Time
 }
 
 // User returns a person to a client that has the userinfo scope.
@@ -43,6 +45,6 @@ func (s *Service) User(ctx context.Context, client clients.Credentials, id uuid.
 	now := s.Store.Now()
 	return &Record{
 		User: person.User(now, s.Store.PasswordMaxAge), Tags: person.Profile.Tags, LastLoginMethods: person.LastLoginMethods,
-		Assignments: held.InEffect(now).View(),
+		Assignments: held.InEffect(now).View(), AnonymizedAt: person.AnonymizedAt,
 	}, nil
 }

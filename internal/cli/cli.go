@@ -46,7 +46,7 @@ func Run(ctx context.Context, process Process) int {
 	root.PersistentFlags().StringVar(&c.configFile, "config", "", "read settings from this YAML `file`; SELFSAME_ variables override it")
 	root.AddCommand(
 		c.serve(), c.users(), c.migrate(), c.version(),
-		group("clients", "Manage applications and back ends", c.createClient()),
+		c.clients(),
 		group("config", "Inspect the settings", c.showConfig()),
 		group("keys", "Manage the signing keys", c.rotateKeys()),
 		group("mail", "Check the mail server", c.testMail()),

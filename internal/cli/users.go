@@ -16,6 +16,7 @@ func (c *commands) users() *cobra.Command {
 	users := group("users", "Manage accounts")
 	users.AddCommand(c.lifecycle()...)
 	users.AddCommand(c.importUsers(), c.exportUsers())
+	users.AddCommand(c.listUsers(), c.showUser())
 	return users
 }
 

@@ -1,4 +1,7 @@
 package clients
 
-// Check refuses scopes and redirect URIs that a client cannot have.
-func (r Registration) Check() error { return r.check() }
+// Check refuses a name, scopes or redirect URIs that a client cannot have.
+func (r Registration) Check() error {
+	_, err := r.clean()
+	return err
+}

@@ -36,6 +36,8 @@ type Registration struct {
 	Name       string
 	Scopes     []string
 	FirstParty bool
+	// AssignedOnly admits only people who hold a role in the client.
+	AssignedOnly bool
 	// Public clients cannot keep a secret, and get none.
 	Public       bool
 	RedirectURIs []string
@@ -47,42 +49,50 @@ type Credentials struct {
 	Secret secret.Plain `json:"clientSecret,omitempty"`
 }
 
-func (r Registration) check() error {
+// clean checks a registration, and returns it as it is stored.
+func (r Registration) clean() (_ Registration, err error) {
+	if r.Name, err = identities.CleanName("name", r.Name); err != nil {
+		return r, err
+	}
+	if r.Name == "" {
+		return r, fault.Invalid("name", "A client needs a name.")
+	}
 	for _, scope := range r.Scopes {
 		if scope != ScopeAdmin && scope != ScopeUserinfo {
-			return fault.Invalid("scope", "There is no scope %q. The scopes are %s and %s.", scope, ScopeAdmin, ScopeUserinfo)
+			return r, fault.Invalid("scopes", "There is no scope %q. The scopes are %s and %s.", scope, ScopeAdmin, ScopeUserinfo)
 		}
 	}
 	if r.Public && len(r.Scopes) > 0 {
-		return fault.Invalid("scope", "A public client has no secret, so it can hold no scope.")
+		return r, fault.Invalid("scopes", "A public client has no secret, so it can hold no scope.")
 	}
 	for _, uri := range r.RedirectURIs {
 		u, err := url.Parse(uri)
 		if err != nil || !u.IsAbs() || strings.Contains(uri, "#") || slices.Contains([]string{"javascript", "data"}, u.Scheme) {
-			return fault.Invalid("redirectUri", "The redirect URI %q must be absolute and have no fragment.", uri)
+			return r, fault.Invalid("redirectUris", "The redirect URI %q must be absolute and have no fragment.", uri)
 		}
 	}
-	return nil
+	r.Scopes, r.RedirectURIs = append([]string{}, r.Scopes...), append([]string{}, r.RedirectURIs...)
+	slices.Sort(r.Scopes)
+	r.Scopes = slices.Compact(r.Scopes)
+	return r, nil
+}
+
+func sealSecret(keys *secret.Keyring, plain secret.Plain) []byte {
+	return keys.Seal(DigestPurpose, secret.DigestOf(plain))
 }
 
 // Create registers a client. Its secret cannot be read again.
 func Create(ctx context.Context, tx *store.Tx, log *audit.Log, r Registration) (Credentials, error) {
-	name, err := identities.CleanName("name", r.Name)
+	r, err := r.clean()
 	if err != nil {
 		return Credentials{}, err
 	}
-	if name == "" {
-		return Credentials{}, fault.Invalid("name", "A client needs a name.")
-	}
-	if err := r.check(); err != nil {
-		return Credentials{}, err
-	}
-	create := tx.Application.Create().SetName(name).SetFirstParty(r.FirstParty).SetCreatedAt(tx.Now).
-		SetScopes(append([]string{}, r.Scopes...)).SetRedirectUris(append([]string{}, r.RedirectURIs...))
+	create := tx.Application.Create().SetName(r.Name).SetFirstParty(r.FirstParty).SetAssignedOnly(r.AssignedOnly).
+		SetScopes(r.Scopes).SetRedirectUris(r.RedirectURIs).SetCreatedAt(tx.Now)
 	var credentials Credentials
 	if !r.Public {
 		credentials.Secret = secret.NewToken()
-		create.SetSecretHash(tx.Keys.Seal(DigestPurpose, secret.DigestOf(credentials.Secret)))
+		create.SetSecretHash(sealSecret(tx.Keys, credentials.Secret))
 	}
 	row, err := create.Save(ctx)
 	if err != nil {
@@ -104,7 +114,7 @@ func find(ctx context.Context, db *ent.Client, id string) (*ent.Application, err
 	return row, ent.MaskNotFound(err)
 }
 
-// Authorize checks a client's secret, and that it holds scope.
+// Authorize checks a client's secret and network address, and that it holds scope.
 func Authorize(ctx context.Context, st *store.Store, credentials Credentials, scope string) error {
 	row, err := find(ctx, st.Read, credentials.ID)
 	if err != nil {
@@ -112,6 +122,9 @@ func Authorize(ctx context.Context, st *store.Store, credentials Credentials, sc
 	}
 	if row == nil || !st.Keys.Matches(DigestPurpose, row.SecretHash, credentials.Secret) {
 		return errCredentials
+	}
+	if err := Admit(ctx, st.Read, row.ID); err != nil {
+		return err
 	}
 	if !slices.Contains(row.Scopes, scope) {
 		return fault.New(fault.Forbidden, "This client does not have the scope "+scope+".")

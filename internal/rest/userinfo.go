@@ -85,6 +85,7 @@ type userRecord struct {
 	Reference        *string               `json:"reference"`
 	LastLoginMethods []string              `json:"lastLoginMethods" nullable:"false"`
 	Assignments      []assignmentInfo      `json:"assignments" nullable:"false" doc:"Those in effect now."`
+	AnonymizedAt     *time.Time            `json:"anonymizedAt,omitempty" doc:"Present once the person is erased. Their email and names are then empty."`
 }
 
 func (a *API) userinfoRoutes() {
@@ -112,7 +113,7 @@ func (a *API) userinfoRoutes() {
 				return userRecord{}, err
 			}
 			return userRecord{
-				UserInfo: userInfo(record.User), Status: record.User.Status, Reference: record.User.Reference,
+				UserInfo: userInfo(record.User), Status: record.User.Status, Reference: record.User.Reference, AnonymizedAt: record.AnonymizedAt,
 				Tags: append([]string{}, record.Tags...), LastLoginMethods: append([]string{}, record.LastLoginMethods...),
 				Assignments: assignments(record.Assignments),
 			}, nil
