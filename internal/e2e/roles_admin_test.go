@@ -7,9 +7,11 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/selfsame-id/selfsame/ent/identity"
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/apptest"
 	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/store"
 )
 
 func TestRolesAndOrganizationsAreNamedAndRenamed(t *testing.T) {
@@ -145,5 +147,38 @@ func TestRolesOrganizationsAndAssignmentsComeInPages(t *testing.T) {
 	} {
 		operator.Admin(`query($filter: AssignmentFilter) { assignments(filter: $filter) { totalCount edges { node { id } } } }`, apptest.JSON{"filter": c.filter}).
 			Want("data.assignments.edges.#.node.id", c.want).Want("data.assignments.totalCount", len(c.want))
+	}
+}
+
+func TestAPageOfUsersWithTheirAssignmentsTakesAFixedNumberOfStatements(t *testing.T) {
+	t.Parallel()
+	app, ctx := apptest.New(t), t.Context()
+	operator := app.Operator()
+	var names []string
+	err := app.Store.InTx(ctx, func(tx *store.Tx) error {
+		for i := range 100 {
+			name := fmt.Sprint("n", i)
+			person := tx.Identity.Create().SetCreatedAt(tx.Now).SetStage(identity.StageStaged).SaveX(ctx)
+			role := tx.Role.Create().SetCreatedAt(tx.Now).SetName(name).SaveX(ctx)
+			organization := tx.Organization.Create().SetCreatedAt(tx.Now).SetName(name).SaveX(ctx)
+			tx.Assignment.Create().SetCreatedAt(tx.Now).SetIdentity(person).SetRole(role).SetOrganization(organization).ExecX(ctx)
+			names = append(names, name)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	statements := func(first int) []string {
+		return requestStatements(app, func() {
+			operator.Admin(`query($first: Int) { users(first: $first) { edges { node { assignments { role { name } organization { name } } } } } }`,
+				apptest.JSON{"first": first}).WantOK().
+				Want("data.users.edges.#.node.assignments.0.role.name", names[:first]).
+				Want("data.users.edges.#.node.assignments.0.organization.name", names[:first])
+		})
+	}
+
+	if one, hundred := statements(1), statements(100); len(hundred) != len(one) {
+		t.Errorf("one user takes %d statements, and a hundred take %d", len(one), len(hundred))
 	}
 }
