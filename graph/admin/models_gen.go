@@ -3,7 +3,11 @@
 package admin
 
 import (
+	"bytes"
 	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
 	"time"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -11,6 +15,11 @@ import (
 	"github.com/selfsame-id/selfsame/internal/admin"
 	"github.com/selfsame-id/selfsame/internal/clients"
 )
+
+type ActivateInput struct {
+	// Mail an activation link and wait for it, even where a password is given.
+	MagicLink graphql.Omittable[*bool] `json:"magicLink,omitempty"`
+}
 
 // Leaves an omitted field alone and clears one set to null.
 type ActivationInput struct {
@@ -71,6 +80,18 @@ type CreateClientInput struct {
 	RedirectUris graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
 }
 
+type CreateUserInput struct {
+	Activate    graphql.Omittable[*ActivateInput]    `json:"activate,omitempty"`
+	Profile     *ProfileInput                        `json:"profile"`
+	Credentials graphql.Omittable[*CredentialsInput] `json:"credentials,omitempty"`
+}
+
+type CredentialsInput struct {
+	Password graphql.Omittable[*PasswordInput] `json:"password,omitempty"`
+	// Passwords of other kinds, such as a PIN.
+	OtherPasswords graphql.Omittable[[]*PasswordInput] `json:"otherPasswords,omitempty"`
+}
+
 type HashedAnswerInput struct {
 	// The question's id. It need not be on offer.
 	ID       string `json:"id"`
@@ -99,6 +120,30 @@ type PageInfo struct {
 	HasPreviousPage bool    `json:"hasPreviousPage"`
 	StartCursor     *string `json:"startCursor,omitempty"`
 	EndCursor       *string `json:"endCursor,omitempty"`
+}
+
+// One of: a plain `value`; a `value` hashed by `algorithm`; or an `encoded` hash such as `$2b$…`.
+type PasswordInput struct {
+	Kind graphql.Omittable[*string] `json:"kind,omitempty"`
+	// The password itself; with `algorithm`, a digest in hex or base64, or the last 31 characters of a bcrypt hash.
+	Value      graphql.Omittable[*string]        `json:"value,omitempty"`
+	Algorithm  graphql.Omittable[*HashAlgorithm] `json:"algorithm,omitempty"`
+	WorkFactor graphql.Omittable[*int]           `json:"workFactor,omitempty"`
+	// Literal text, or the 22 characters of a bcrypt salt.
+	Salt      graphql.Omittable[*string]    `json:"salt,omitempty"`
+	SaltOrder graphql.Omittable[*SaltOrder] `json:"saltOrder,omitempty"`
+	Encoded   graphql.Omittable[*string]    `json:"encoded,omitempty"`
+}
+
+type ProfileInput struct {
+	// The first login ID. Where it is not an email address, `email` is required.
+	Login         string                      `json:"login"`
+	Email         graphql.Omittable[*string]  `json:"email,omitempty"`
+	EmailVerified graphql.Omittable[*bool]    `json:"emailVerified,omitempty"`
+	FullName      graphql.Omittable[*string]  `json:"fullName,omitempty"`
+	DisplayName   graphql.Omittable[*string]  `json:"displayName,omitempty"`
+	Reference     graphql.Omittable[*string]  `json:"reference,omitempty"`
+	Tags          graphql.Omittable[[]string] `json:"tags,omitempty"`
 }
 
 type RoleConnection struct {
@@ -165,4 +210,120 @@ type UserFilter struct {
 
 type UserPayload struct {
 	User *admin.User `json:"user"`
+}
+
+type HashAlgorithm string
+
+const (
+	HashAlgorithmBcrypt HashAlgorithm = "BCRYPT"
+	HashAlgorithmSha512 HashAlgorithm = "SHA512"
+	HashAlgorithmSha256 HashAlgorithm = "SHA256"
+	HashAlgorithmSha1   HashAlgorithm = "SHA1"
+	HashAlgorithmMd5    HashAlgorithm = "MD5"
+)
+
+var AllHashAlgorithm = []HashAlgorithm{
+	HashAlgorithmBcrypt,
+	HashAlgorithmSha512,
+	HashAlgorithmSha256,
+	HashAlgorithmSha1,
+	HashAlgorithmMd5,
+}
+
+func (e HashAlgorithm) IsValid() bool {
+	switch e {
+	case HashAlgorithmBcrypt, HashAlgorithmSha512, HashAlgorithmSha256, HashAlgorithmSha1, HashAlgorithmMd5:
+		return true
+	}
+	return false
+}
+
+func (e HashAlgorithm) String() string {
+	return string(e)
+}
+
+func (e *HashAlgorithm) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = HashAlgorithm(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid HashAlgorithm", str)
+	}
+	return nil
+}
+
+func (e HashAlgorithm) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+func (e *HashAlgorithm) UnmarshalJSON(b []byte) error {
+	s, err := strconv.Unquote(string(b))
+	if err != nil {
+		return err
+	}
+	return e.UnmarshalGQL(s)
+}
+
+func (e HashAlgorithm) MarshalJSON() ([]byte, error) {
+	var buf bytes.Buffer
+	e.MarshalGQL(&buf)
+	return buf.Bytes(), nil
+}
+
+type SaltOrder string
+
+const (
+	SaltOrderPrefix SaltOrder = "PREFIX"
+	SaltOrderSuffix SaltOrder = "SUFFIX"
+)
+
+var AllSaltOrder = []SaltOrder{
+	SaltOrderPrefix,
+	SaltOrderSuffix,
+}
+
+func (e SaltOrder) IsValid() bool {
+	switch e {
+	case SaltOrderPrefix, SaltOrderSuffix:
+		return true
+	}
+	return false
+}
+
+func (e SaltOrder) String() string {
+	return string(e)
+}
+
+func (e *SaltOrder) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = SaltOrder(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid SaltOrder", str)
+	}
+	return nil
+}
+
+func (e SaltOrder) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+func (e *SaltOrder) UnmarshalJSON(b []byte) error {
+	s, err := strconv.Unquote(string(b))
+	if err != nil {
+		return err
+	}
+	return e.UnmarshalGQL(s)
+}
+
+func (e SaltOrder) MarshalJSON() ([]byte, error) {
+	var buf bytes.Buffer
+	e.MarshalGQL(&buf)
+	return buf.Bytes(), nil
 }

@@ -39,7 +39,7 @@ func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, c
 		}
 	}
 	choice := method.Choice{Type: method.Password, Body: method.PasswordBody(change.Kind, change.New)}
-	strategy, err := s.Methods.Enroll(ctx, choice, method.Enrollment{Person: person.ForMethods()})
+	strategy, err := s.Methods.Enroll(ctx, choice, method.Enrollment{Person: person.ForMethods(), Expired: person.ExpiredPassword(s.Store.Now(), s.Store.PasswordMaxAge)})
 	if err != nil {
 		return nil, blame(err, "newPassword")
 	}

@@ -14,7 +14,9 @@ import (
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/recovery"
 	"github.com/selfsame-id/selfsame/internal/sessions"
+	"github.com/selfsame-id/selfsame/internal/signup"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
@@ -28,6 +30,9 @@ type Service struct {
 	Mail      *mail.Mailer
 	Eraser    *erasure.Eraser
 	Questions Questions
+	// SignUp and Recovery make the links that an operator has sent.
+	SignUp   *signup.Service
+	Recovery *recovery.Service
 }
 
 // Authorize lets in a client with the scope admin. What is done with the context is recorded as its doing.

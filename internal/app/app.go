@@ -134,11 +134,12 @@ func (a *App) wire(ctx context.Context) (err error) {
 	if err := a.offerMethods(mailer); err != nil {
 		return err
 	}
-	a.signUp = &signup.Service{Service: a.signIn, Mail: mailer}
+	a.signUp = &signup.Service{Service: a.signIn, Mail: mailer, ActivationPage: cmp.Or(cfg.Links.Activation, cfg.PublicURL+"/link/activate")}
 	a.recovery = &recovery.Service{Service: a.signIn, Mail: mailer, LinkPage: cmp.Or(cfg.Links.Recovery, cfg.PublicURL+"/link/recovery")}
 	a.Admin = &admin.Service{
 		Store: st, Directory: a.signIn.Directory, Methods: a.signIn.Methods, Sessions: a.sessions, Audit: events, Mail: mailer, Eraser: a.account.Eraser,
 		Questions: admin.Questions{Asker: a.account.Asker, State: answersState},
+		SignUp: a.signUp, Recovery: a.recovery,
 	}
 	if a.options.Command {
 		return nil

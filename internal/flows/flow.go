@@ -44,6 +44,8 @@ const (
 	SignIn           Kind = "signin"
 	Reauthentication Kind = "reauthentication"
 	Recovery         Kind = "recovery"
+	// Activation begins with the link that an operator had sent.
+	Activation Kind = "activation"
 	// Enrollment adds a method or an outside identifier, for one session.
 	Enrollment Kind = "enrollment"
 	// LoginID verifies an added address or number, and has that login ID's id.
@@ -93,7 +95,7 @@ type State struct {
 	Method method.Type `json:"method,omitempty"`
 	Order  int         `json:"order,omitempty"`
 	Name   *string     `json:"name,omitempty"`
-	// WasReset says that a recovery has set its new methods.
+	// WasReset says that a recovery or an activation has set its new methods.
 	WasReset bool `json:"wasReset,omitempty"`
 	// MustSet is the kind of password to be set before the flow completes.
 	MustSet string `json:"mustSet,omitempty"`
@@ -197,9 +199,11 @@ func find(ctx context.Context, st *store.Store, kinds []Kind, where predicate.Fl
 // Step is the step of sign-in that the next proof serves.
 func (f Flow) Step() int { return min(len(f.Passed)+1, 2) }
 
-// BeganByMail reports whether the first proof is a mailed code of the flow's own,
+// BeganByMail reports whether the first proof is a mailed code or link of the flow's own,
 // which suffices where the second step is that same mailbox.
-func (f Flow) BeganByMail() bool { return f.Kind == SignUp || f.Kind == Recovery }
+func (f Flow) BeganByMail() bool {
+	return f.Kind == SignUp || f.Kind == Recovery || f.Kind == Activation
+}
 
 // For returns the flow bound to a person who was not found by a typed name.
 func (f Flow) For(identityID uuid.UUID) Flow {

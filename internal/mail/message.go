@@ -19,6 +19,7 @@ const (
 	ReauthenticationCode Template = "reauthentication-code"
 	MagicLink            Template = "magic-link"
 	Recovery             Template = "recovery"
+	Activation           Template = "activation"
 	LoginIDCode          Template = "login-id-code"
 	Test                 Template = "test"
 )
@@ -26,6 +27,7 @@ const (
 // Notices of security changes.
 const (
 	PasswordChanged      Template = "password-changed"
+	PasswordReset        Template = "password-reset"
 	AccountRecovered     Template = "account-recovered"
 	MethodAdded          Template = "method-added"
 	MethodChanged        Template = "method-changed"

@@ -17,7 +17,7 @@ func TestEachTemplateShowsOnlyItsOwnSecrets(t *testing.T) {
 	want := map[Template]shows{
 		SignUpCode: {code: true}, SignInCode: {code: true}, ReauthenticationCode: {code: true},
 		LoginIDCode: {code: true}, EmailReplaced: {link: true}, EmailRestored: {link: true},
-		MagicLink: {link: true}, Recovery: {code: true, link: true},
+		MagicLink: {link: true}, Activation: {link: true}, PasswordReset: {link: true}, Recovery: {code: true, link: true},
 		SignUpTaken: {}, Test: {}, PasswordChanged: {}, AccountRecovered: {}, LockedOut: {},
 		MethodAdded: {}, MethodChanged: {}, MethodRemoved: {}, SessionsRevoked: {}, RefreshTokenReused: {},
 	}

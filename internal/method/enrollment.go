@@ -49,6 +49,8 @@ type Enrollment struct {
 	Person Person
 	// Strategies are those of this method that the person has already, for any step.
 	Strategies []*ent.AuthStrategy
+	// Expired, if set, is a password that its successor must differ from.
+	Expired *ent.AuthStrategy
 	// Challenges are what Invite gave.
 	Challenges Challenges
 	Now        time.Time

@@ -43,6 +43,7 @@ func Register(mux *http.ServeMux, opts Options) {
 	mux.HandleFunc("GET "+securityimage.Path+"{file}", serveImage)
 	handle("GET /link/signin", s.static("link-signin.html"))
 	handle("GET /link/recovery", s.static("link-recovery.html"))
+	handle("GET /link/activate", s.static("link-activate.html"))
 	handle("GET /link/undo", s.static("link-undo.html"))
 	if opts.Inbox != nil {
 		handle("GET /{$}", toInbox)

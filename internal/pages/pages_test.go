@@ -58,7 +58,7 @@ func fetch(t *testing.T, method, url string, wantStatus int) (string, http.Heade
 
 func TestPagesAreGuardedAndSetNoCookie(t *testing.T) {
 	base := serve(t, inboxWith(t))
-	for _, path := range []string{"/link/signin", "/link/recovery", "/dev/inbox", "/dev/inbox.json"} {
+	for _, path := range []string{"/link/signin", "/link/recovery", "/link/activate", "/dev/inbox", "/dev/inbox.json"} {
 		for _, method := range []string{http.MethodGet, http.MethodHead} {
 			_, h := fetch(t, method, base+path, http.StatusOK)
 			policy := h.Get("Content-Security-Policy")
@@ -72,7 +72,7 @@ func TestPagesAreGuardedAndSetNoCookie(t *testing.T) {
 
 func TestPagesFindTheirAssets(t *testing.T) {
 	base := serve(t, inboxWith(t))
-	for _, path := range []string{"/link/signin", "/link/recovery", "/dev/inbox"} {
+	for _, path := range []string{"/link/signin", "/link/recovery", "/link/activate", "/dev/inbox"} {
 		page, _ := fetch(t, http.MethodGet, base+path, http.StatusOK)
 		assets := regexp.MustCompile(`"\./\.\.(/assets/[^"]+)"`).FindAllStringSubmatch(page, -1)
 		if len(assets) != 3 || !strings.Contains(page, "Acme &lt;Labs&gt;") {

@@ -103,6 +103,17 @@ func (s *Service) send(ctx context.Context, tx *store.Tx, f flows.Flow, person *
 	return signin.Waiting(f, method.MailedCode.Type), err
 }
 
+// Link begins a recovery that the person did not ask for, and returns the mail that carries its link.
+func (s *Service) Link(ctx context.Context, tx *store.Tx, person *identities.Person, template mail.Template) (mail.Message, error) {
+	f, err := flows.Start(ctx, tx, flows.Flow{Kind: flows.Recovery, State: flows.State{Next: flows.Verify}}.For(person.ID))
+	if err != nil {
+		return mail.Message{}, err
+	}
+	token := secret.NewToken()
+	_, err = f.Issue(ctx, tx, linkName, method.Challenge{Secret: token, Link: true, Lifetime: linkLifetime})
+	return mail.Message{Template: template, Token: token, Link: method.LinkTo(s.LinkPage, token), LinkLifetime: linkLifetime}, err
+}
+
 // VerifyCode checks the mailed code.
 func (s *Service) VerifyCode(ctx context.Context, token, code secret.Plain) (signin.Outcome, error) {
 	f, err := s.openUnproved(ctx, token)

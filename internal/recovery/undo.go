@@ -8,7 +8,6 @@ import (
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
-	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -75,18 +74,10 @@ func (s *Service) restore(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 }
 
 func (s *Service) inviteBack(ctx context.Context, tx *store.Tx, person *identities.Person) error {
-	f, err := flows.Start(ctx, tx, flows.Flow{Kind: flows.Recovery, State: flows.State{Next: flows.Verify}}.For(person.ID))
+	notice, err := s.Link(ctx, tx, person, mail.EmailRestored)
 	if err != nil {
 		return err
 	}
-	token := secret.NewToken()
-	if _, err := f.Issue(ctx, tx, linkName, method.Challenge{Secret: token, Link: true, Lifetime: linkLifetime}); err != nil {
-		return err
-	}
-	return s.Audit.Record(ctx, tx, person, audit.Event{
-		Type: audit.EmailRestored,
-		Notice: mail.Message{
-			Template: mail.EmailRestored, Methods: person.WaysIn(s.Methods), Token: token, Link: method.LinkTo(s.LinkPage, token), LinkLifetime: linkLifetime,
-		},
-	})
+	notice.Methods = person.WaysIn(s.Methods)
+	return s.Audit.Record(ctx, tx, person, audit.Event{Type: audit.EmailRestored, Notice: notice})
 }

@@ -20,6 +20,11 @@ type signUpIdentify struct {
 	Handover
 }
 
+type signUpActivate struct {
+	Token secret.Plain `json:"token" doc:"From the mailed activation link."`
+	Handover
+}
+
 type codeCall struct {
 	InFlow
 	method.CodeProof
@@ -75,6 +80,10 @@ func (a *API) signUpRoutes() {
 	step(a, route{path: "/api/signup/verify", summary: "Prove the address with the mailed code"},
 		func(r *http.Request, in codeCall) (signin.Outcome, error) {
 			return a.SignUp.Verify(r.Context(), in.Flow, in.Code)
+		})
+	step(a, route{path: "/api/signup/activate", summary: "Spend the link that activates an account which an operator made"},
+		func(r *http.Request, in signUpActivate) (signin.Outcome, error) {
+			return a.SignUp.Activate(r.Context(), in.Token, a.options(r, in.Handover))
 		})
 	for _, m := range a.SignIn.Methods.All() {
 		if _, ok := m.(method.Inviter); ok {

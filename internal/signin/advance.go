@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -50,9 +51,12 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	switch {
 	case f.Kind == flows.Recovery && !f.WasReset:
 		return s.WaitForChoice(ctx, tx, f, flows.Reset)
+	case f.Kind == flows.Activation && !f.WasReset && person.Password(method.DefaultKind) == nil:
+		return s.WaitForChoice(ctx, tx, f, flows.Create)
 	case s.lacksSecondStep(f, person):
 		return s.WaitForChoice(ctx, tx, f, flows.Enroll)
-	case f.MustSet != "":
+	case f.MustSet != "" || s.owesNewPassword(tx, person):
+		f.MustSet = cmp.Or(f.MustSet, method.DefaultKind)
 		return wait(ctx, tx, f, flows.SetPassword, []method.Type{method.Password})
 	}
 	if err := f.Spend(ctx, tx); err != nil {
@@ -102,6 +106,12 @@ func (s *Service) owesSecondStep(f flows.Flow, person *identities.Person) bool {
 func (s *Service) owesAnswers(f flows.Flow, person *identities.Person) bool {
 	_, off := s.Methods.Get(method.SecurityQuestions)
 	return off == nil && f.Kind == flows.Recovery && !f.Passed.Has(method.SecurityQuestions) && len(person.StrategiesOf(method.SecurityQuestions)) > 0
+}
+
+// owesNewPassword is false while passwords are turned off, as none could be set.
+func (s *Service) owesNewPassword(tx *store.Tx, person *identities.Person) bool {
+	_, off := s.Methods.Get(method.Password)
+	return off == nil && person.ExpiredPassword(tx.Now, s.Store.PasswordMaxAge) != nil
 }
 
 // lacksSecondStep reports whether two steps are required of someone who has

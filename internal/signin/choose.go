@@ -45,7 +45,7 @@ func (s *Service) WaitForChoice(ctx context.Context, tx *store.Tx, f flows.Flow,
 
 // chooser is the person who chooses. At sign-up they will have the flow's id.
 func chooser(f flows.Flow, person *identities.Person) method.Person {
-	if f.Next == flows.Create {
+	if !person.Exists() {
 		return method.Person{ID: f.ID, Email: f.Email, Name: person.Profile.FullName}
 	}
 	return person.ForMethods()
@@ -137,5 +137,7 @@ func (s *Service) choose(ctx context.Context, f flows.Flow, person *identities.P
 		}
 		choice.Order = step
 	}
-	return s.Limits.TryEnrollment(ctx, s.Methods, f, choice, method.Enrollment{Person: chooser(f, person), Strategies: person.StrategiesOf(choice.Type)})
+	return s.Limits.TryEnrollment(ctx, s.Methods, f, choice, method.Enrollment{
+		Person: chooser(f, person), Strategies: person.StrategiesOf(choice.Type), Expired: person.ExpiredPassword(s.Store.Now(), s.Store.PasswordMaxAge),
+	})
 }

@@ -50,7 +50,7 @@ func (s *Service) SetPassword(ctx context.Context, token, password secret.Plain)
 		return Outcome{}, err
 	}
 	choice := method.Choice{Type: method.Password, Body: method.PasswordBody(f.MustSet, password)}
-	strategy, err := s.Methods.Enroll(ctx, choice, method.Enrollment{Person: person.ForMethods()})
+	strategy, err := s.Methods.Enroll(ctx, choice, method.Enrollment{Person: person.ForMethods(), Expired: person.ExpiredPassword(s.Store.Now(), s.Store.PasswordMaxAge)})
 	if err != nil {
 		return Outcome{}, err
 	}

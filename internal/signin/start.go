@@ -14,7 +14,7 @@ import (
 )
 
 // waysIn are the kinds of flow that end in a session.
-var waysIn = []flows.Kind{flows.SignUp, flows.SignIn, flows.Reauthentication, flows.Recovery}
+var waysIn = []flows.Kind{flows.SignUp, flows.SignIn, flows.Reauthentication, flows.Recovery, flows.Activation}
 
 // Identification begins a sign-in or a recovery.
 type Identification struct {

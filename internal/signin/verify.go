@@ -15,7 +15,7 @@ import (
 
 // Verify checks a proof.
 func (s *Service) Verify(ctx context.Context, token secret.Plain, t method.Type, proof json.RawMessage) (Outcome, error) {
-	f, err := flows.Open(ctx, s.Store, token, flows.Verify, flows.SignIn, flows.Reauthentication, flows.Recovery)
+	f, err := flows.Open(ctx, s.Store, token, flows.Verify, flows.SignIn, flows.Reauthentication, flows.Recovery, flows.Activation)
 	if err != nil {
 		return Outcome{}, err
 	}

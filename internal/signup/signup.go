@@ -5,6 +5,8 @@ package signup
 import (
 	"context"
 
+	"github.com/google/uuid"
+
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
@@ -26,6 +28,8 @@ const codeName method.Type = "signup"
 type Service struct {
 	*signin.Service
 	Mail *mail.Mailer
+	// ActivationPage is what an activation link opens.
+	ActivationPage string
 }
 
 // Identify mails a code to an address. A taken address gets the same answer.
@@ -116,9 +120,10 @@ type Account struct {
 	SecurityImage string
 }
 
-// Create makes the account and signs it in. A refusal leaves the flow usable.
+// Create makes the account, or completes one that is being activated, and signs it in.
+// A refusal leaves the flow usable.
 func (s *Service) Create(ctx context.Context, token secret.Plain, account Account) (signin.Outcome, error) {
-	f, err := flows.Open(ctx, s.Store, token, flows.Create, flows.SignUp)
+	f, err := flows.Open(ctx, s.Store, token, flows.Create, flows.SignUp, flows.Activation)
 	if err != nil {
 		return signin.Outcome{}, err
 	}
@@ -128,12 +133,20 @@ func (s *Service) Create(ctx context.Context, token secret.Plain, account Accoun
 		}
 	}
 	newcomer := &identities.Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}}
+	if f.Kind == flows.Activation {
+		if newcomer, err = identities.Load(ctx, s.Store.Read, f.IdentityID); err != nil {
+			return signin.Outcome{}, err
+		}
+	}
 	if name := account.Profile.FullName.Value; name != nil {
 		newcomer.Profile.FullName = *name
 	}
 	chosen, err := s.Choose(ctx, f, newcomer, account.Methods)
 	if err != nil {
 		return signin.Outcome{}, err
+	}
+	if f.Kind == flows.Activation {
+		return s.furnish(ctx, f, account, chosen)
 	}
 	return store.Returning(ctx, s.Store, func(tx *store.Tx) (signin.Outcome, error) {
 		return s.create(ctx, tx, f.With(chosen.Proved...), account, chosen.Strategies)
@@ -148,22 +161,31 @@ func (s *Service) create(ctx context.Context, tx *store.Tx, f flows.Flow, accoun
 	if err != nil {
 		return signin.Outcome{}, err
 	}
-	if account.SecurityImage != "" {
-		if err := person.SetSecurityImage(ctx, tx, account.SecurityImage); err != nil {
-			return signin.Outcome{}, err
-		}
-	}
-	if f.IdentifierID, err = person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, f.TypedEmail); err != nil {
+	if f.IdentifierID, err = s.equip(ctx, tx, person, f.TypedEmail, account.SecurityImage, strategies); err != nil {
 		return signin.Outcome{}, err
-	}
-	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
-		return signin.Outcome{}, err
-	}
-	if err := person.CheckPassable(s.Methods); err != nil {
-		return signin.Outcome{}, fault.Invalid("methods", "%s", err)
 	}
 	if err := s.Audit.Record(ctx, tx, person, audit.Event{Type: audit.AccountCreated}); err != nil {
 		return signin.Outcome{}, err
 	}
 	return s.Advance(ctx, tx, f.For(person.ID), person)
+}
+
+// equip gives a person what they chose, and returns the id of their address as a login ID.
+func (s *Service) equip(ctx context.Context, tx *store.Tx, person *identities.Person, typedEmail, image string, strategies []method.Strategy) (*uuid.UUID, error) {
+	if image != "" {
+		if err := person.SetSecurityImage(ctx, tx, image); err != nil {
+			return nil, err
+		}
+	}
+	loginID, err := person.AddEmailLoginID(ctx, tx, s.Directory.EmailKey, typedEmail)
+	if err != nil {
+		return nil, err
+	}
+	if err := person.PutStrategies(ctx, tx, strategies...); err != nil {
+		return nil, err
+	}
+	if err := person.CheckPassable(s.Methods); err != nil {
+		return nil, fault.Invalid("methods", "%s", err)
+	}
+	return loginID, nil
 }

@@ -98,6 +98,15 @@ func (m *Method) Enroll(ctx context.Context, enrollment method.Enrollment) (meth
 	if err := m.policy.check(ctx, m.hashes, kind, body.Password, enrollment.Person); err != nil {
 		return method.Strategy{}, err
 	}
+	if old := enrollment.Expired; old != nil && old.Kind == kind.Name {
+		match, err := m.hashes.Verify(ctx, body.Password, old.State)
+		if err != nil {
+			return method.Strategy{}, err
+		}
+		if match.OK {
+			return method.Strategy{}, rejected("That is the password that has expired. Choose another.")
+		}
+	}
 	hash, err := m.hashes.Hash(ctx, body.Password)
 	return method.Strategy{Kind: kind.Name, State: hash}, err
 }

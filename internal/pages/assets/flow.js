@@ -1,4 +1,4 @@
-// Takes a sign-in or recovery flow through the steps in steps.html.
+// Takes a sign-in, recovery or activation flow through the steps in steps.html.
 
 const api = new URL("../api/", import.meta.url);
 const element = (id) => document.getElementById(id);
@@ -58,10 +58,13 @@ export function ask(id, submit) {
   show(id);
 }
 
+// Where a new password goes, by what the flow waits for.
+const passwordRoutes = { create: "signup/create", reset: "recovery/reset", "set-password": "signin/set-password" };
+
 // Shows whatever the answer asks for next. kind is "signin" or "recovery".
 export async function advance(kind, answer) {
   if (answer.status === "complete") return finish(answer);
-  if (answer.next === "reset" || answer.next === "set-password") return askPassword(kind, answer);
+  if (Object.hasOwn(passwordRoutes, answer.next)) return askPassword(kind, answer);
   const method = answer.next === "verify" && answer.methods?.find((name) => name.endsWith("otp"));
   return method ? askCode(kind, method, answer.flow) : show("unsupported");
 }
@@ -94,8 +97,8 @@ function askPassword(kind, { flow, next }) {
     element("password-input").type = target.checked ? "text" : "password";
   };
   ask("password", async ({ password }) => {
-    const body = next === "reset" ? { flow, methods: [{ type: "password", password }] } : { flow, password };
-    const answer = await post(`${kind}/${next}`, body);
+    const body = next === "set-password" ? { flow, password } : { flow, methods: [{ type: "password", password }] };
+    const answer = await post(passwordRoutes[next], body);
     element("saved").hidden = false;
     await advance(kind, answer);
   });
