@@ -110,7 +110,7 @@ linters:
             - *graph
             - *transports
             - *usecases
-            - &records "!${base-path}/internal/{identities,sessions,flows,limits,clients,devices,access,audit}/**"
+            - &records "!${base-path}/internal/{identities,sessions,flows,limits,clients,devices,access,audit,webhooks}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/access, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/audit, desc: records are a higher layer }
@@ -120,6 +120,7 @@ linters:
             - { pkg: github.com/selfsame-id/selfsame/internal/limits, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/identities, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/sessions, desc: records are a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/webhooks, desc: records are a higher layer }
         # Use cases are not exempt: they know methods only by the contract in internal/method.
         methods:
           files:
@@ -148,8 +149,9 @@ linters:
             - *usecases
             - *records
             - *methods
-            - "!${base-path}/internal/{store,method,token,outbox,mail,sms,pwned,inbox}/**"
+            - "!${base-path}/internal/{store,method,token,outbox,mail,sms,pwned,inbox,hashwrap}/**"
           deny:
+            - { pkg: github.com/selfsame-id/selfsame/internal/hashwrap, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/inbox, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/mail, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/method, desc: support is a higher layer }

@@ -24,6 +24,11 @@ models:
   DateTime: { model: github.com/selfsame-id/selfsame/internal/gqlhttp.DateTime }
   JSON: { model: github.com/selfsame-id/selfsame/internal/gqlhttp.JSONObject }
 
+  AuditEvent: { model: github.com/selfsame-id/selfsame/internal/audit.Entry }
+  AuditActor: { model: github.com/selfsame-id/selfsame/internal/audit.ActorName }
+  Webhook: { model: github.com/selfsame-id/selfsame/internal/webhooks.Webhook }
+  FailedDelivery: { model: github.com/selfsame-id/selfsame/internal/webhooks.Failure }
+
   Activation: { model: github.com/selfsame-id/selfsame/internal/activation.View }
   ActivationStatus: { model: github.com/selfsame-id/selfsame/internal/activation.Status }
   ValidityStatus: { model: github.com/selfsame-id/selfsame/internal/activation.Validity }

@@ -13,7 +13,9 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/admin"
+	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/clients"
+	"github.com/selfsame-id/selfsame/internal/webhooks"
 )
 
 type ActivateInput struct {
@@ -61,6 +63,29 @@ type AssignmentPayload struct {
 	Assignment *admin.Assignment `json:"assignment"`
 }
 
+type AuditEventConnection struct {
+	Edges    []*AuditEventEdge `json:"edges"`
+	PageInfo *PageInfo         `json:"pageInfo"`
+}
+
+type AuditEventEdge struct {
+	Cursor string       `json:"cursor"`
+	Node   *audit.Entry `json:"node"`
+}
+
+// Every field that is set must hold.
+type AuditEventFilter struct {
+	UserID graphql.Omittable[*string] `json:"userId,omitempty"`
+	// Any of these types, such as `session.created`, or families, such as `session.*`.
+	Types    graphql.Omittable[[]string]         `json:"types,omitempty"`
+	Actor    graphql.Omittable[*audit.ActorName] `json:"actor,omitempty"`
+	ClientID graphql.Omittable[*string]          `json:"clientId,omitempty"`
+	// Inclusive.
+	Since graphql.Omittable[*time.Time] `json:"since,omitempty"`
+	// Exclusive.
+	Until graphql.Omittable[*time.Time] `json:"until,omitempty"`
+}
+
 type ClientPayload struct {
 	Client *clients.Client `json:"client"`
 }
@@ -86,10 +111,28 @@ type CreateUserInput struct {
 	Credentials graphql.Omittable[*CredentialsInput] `json:"credentials,omitempty"`
 }
 
+type CreateWebhookInput struct {
+	// https, or http to loopback.
+	URL         string                      `json:"url"`
+	Description graphql.Omittable[*string]  `json:"description,omitempty"`
+	EventTypes  graphql.Omittable[[]string] `json:"eventTypes,omitempty"`
+	Enabled     graphql.Omittable[*bool]    `json:"enabled,omitempty"`
+}
+
 type CredentialsInput struct {
 	Password graphql.Omittable[*PasswordInput] `json:"password,omitempty"`
 	// Passwords of other kinds, such as a PIN.
 	OtherPasswords graphql.Omittable[[]*PasswordInput] `json:"otherPasswords,omitempty"`
+}
+
+type FailedDeliveryConnection struct {
+	Edges    []*FailedDeliveryEdge `json:"edges"`
+	PageInfo *PageInfo             `json:"pageInfo"`
+}
+
+type FailedDeliveryEdge struct {
+	Cursor string            `json:"cursor"`
+	Node   *webhooks.Failure `json:"node"`
 }
 
 type HashedAnswerInput struct {
@@ -146,6 +189,10 @@ type ProfileInput struct {
 	Tags          graphql.Omittable[[]string] `json:"tags,omitempty"`
 }
 
+type ResendDeliveriesPayload struct {
+	Queued int `json:"queued"`
+}
+
 type RoleConnection struct {
 	Edges      []*RoleEdge `json:"edges"`
 	PageInfo   *PageInfo   `json:"pageInfo"`
@@ -190,6 +237,14 @@ type UpdateUserInput struct {
 	OperatorMetadata graphql.Omittable[json.RawMessage] `json:"operatorMetadata,omitempty"`
 }
 
+// Leaves an omitted field alone. Null clears `description` and `eventTypes`, and leaves the others alone.
+type UpdateWebhookInput struct {
+	URL         graphql.Omittable[*string]  `json:"url,omitempty"`
+	Description graphql.Omittable[*string]  `json:"description,omitempty"`
+	EventTypes  graphql.Omittable[[]string] `json:"eventTypes,omitempty"`
+	Enabled     graphql.Omittable[*bool]    `json:"enabled,omitempty"`
+}
+
 type UserEdge struct {
 	Cursor string      `json:"cursor"`
 	Node   *admin.User `json:"node"`
@@ -210,6 +265,16 @@ type UserFilter struct {
 
 type UserPayload struct {
 	User *admin.User `json:"user"`
+}
+
+type WebhookPayload struct {
+	Webhook *webhooks.Webhook `json:"webhook"`
+}
+
+type WebhookSecretPayload struct {
+	Webhook *webhooks.Webhook `json:"webhook"`
+	// Shown only here.
+	Secret string `json:"secret"`
 }
 
 type HashAlgorithm string

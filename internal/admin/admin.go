@@ -18,6 +18,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/signup"
 	"github.com/selfsame-id/selfsame/internal/store"
+	"github.com/selfsame-id/selfsame/internal/webhooks"
 )
 
 // Service acts for operators.
@@ -33,6 +34,7 @@ type Service struct {
 	// SignUp and Recovery make the links that an operator has sent.
 	SignUp   *signup.Service
 	Recovery *recovery.Service
+	Webhooks *webhooks.Service
 }
 
 // Authorize lets in a client with the scope admin. What is done with the context is recorded as its doing.

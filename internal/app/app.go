@@ -16,6 +16,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/config"
 	"github.com/selfsame-id/selfsame/internal/erasure"
+	"github.com/selfsame-id/selfsame/internal/hashwrap"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -28,6 +29,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/signup"
 	"github.com/selfsame-id/selfsame/internal/store"
 	"github.com/selfsame-id/selfsame/internal/token"
+	"github.com/selfsame-id/selfsame/internal/webhooks"
 )
 
 // Options are what the process, and not the operator, decides.
@@ -46,6 +48,8 @@ type App struct {
 	Store  *store.Store
 	Tokens *token.Issuer
 	Admin  *admin.Service
+	// Digests is nil in a command.
+	Digests *hashwrap.Chore
 
 	config  *config.Config
 	options Options
@@ -141,10 +145,13 @@ func (a *App) wire(ctx context.Context) (err error) {
 		Questions: admin.Questions{Asker: a.account.Asker, State: answersState},
 		SignUp: a.signUp, Recovery: a.recovery,
 	}
+	a.Admin.Webhooks = webhooks.New(st, a.outbox, events)
 	if a.options.Command {
 		return nil
 	}
 	a.handler = a.routes()
+	a.Digests = &hashwrap.Chore{Store: st, Hashes: a.hashes}
+	a.outbox.Every("wrap fast digests", hashwrap.Interval, a.Digests.Run)
 	a.outbox.Every("sweep", sweepInterval, a.Sweep)
 	a.outbox.Every("reload signing keys", token.ReloadInterval, a.Tokens.Reload)
 	return nil

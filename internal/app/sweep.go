@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/limits"
@@ -18,7 +19,8 @@ const (
 
 // Sweep deletes everything that has expired. Nothing depends on it to expire.
 func (a *App) Sweep(ctx context.Context) error {
-	for _, sweep := range []func(context.Context, *store.Tx, int) (int, error){flows.Sweep, limits.Sweep, a.sessions.Sweep} {
+	retention := audit.Retention(a.config.Audit.Retention)
+	for _, sweep := range []func(context.Context, *store.Tx, int) (int, error){retention.Sweep, flows.Sweep, limits.Sweep, a.sessions.Sweep} {
 		for deleted := sweepBatch; deleted == sweepBatch; {
 			var err error
 			deleted, err = store.Returning(ctx, a.Store, func(tx *store.Tx) (int, error) { return sweep(ctx, tx, sweepBatch) })

@@ -34,30 +34,12 @@ type Page struct {
 
 // List returns up to first of a person's events, older than the cursor after if it is set.
 func List(ctx context.Context, db *ent.Client, identityID uuid.UUID, first int, after *string) (Page, error) {
-	if first < 0 || first > maxPageSize {
-		return Page{}, fault.Invalid("first", "first must be from 0 to %d.", maxPageSize)
+	rows, more, err := page(ctx, db.AuditEvent.Query().Where(auditevent.IdentityID(identityID)), first, after)
+	found := Page{HasNext: more, HasPrevious: after != nil}
+	for _, row := range rows {
+		found.Items = append(found.Items, activity(row))
 	}
-	query := db.AuditEvent.Query().Where(auditevent.IdentityID(identityID))
-	if after != nil {
-		cursor, err := uuid.Parse(*after)
-		if err != nil {
-			return Page{}, errCursor
-		}
-		position, err := query.Clone().Where(auditevent.PublicID(cursor)).OnlyID(ctx)
-		if ent.IsNotFound(err) {
-			return Page{}, errCursor
-		}
-		if err != nil {
-			return Page{}, err
-		}
-		query.Where(auditevent.IDLT(position))
-	}
-	rows, err := query.Order(auditevent.ByID(entsql.OrderDesc())).Limit(first + 1).All(ctx)
-	page := Page{HasNext: len(rows) > first, HasPrevious: after != nil}
-	for _, row := range rows[:min(first, len(rows))] {
-		page.Items = append(page.Items, activity(row))
-	}
-	return page, err
+	return found, err
 }
 
 func activity(row *ent.AuditEvent) *Activity {

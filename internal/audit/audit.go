@@ -95,26 +95,36 @@ func AboutPassword(kind string) Event {
 }
 
 // Log records events.
-type Log struct{ mailer *mail.Mailer }
+type Log struct {
+	mailer    *mail.Mailer
+	listeners []Listener
+}
+
+// Listener is told of an event within the transaction that writes it.
+type Listener func(ctx context.Context, tx *store.Tx, event *ent.AuditEvent) error
 
 // New returns a log whose notices go through mailer.
 func New(mailer *mail.Mailer) *Log { return &Log{mailer: mailer} }
 
+// OnRecord adds a listener. Call it before any event is recorded.
+func (l *Log) OnRecord(listener Listener) { l.listeners = append(l.listeners, listener) }
+
 // Record writes an event about a person, and queues its notice.
 func (l *Log) Record(ctx context.Context, tx *store.Tx, person *identities.Person, event Event) error {
-	if err := write(ctx, tx, &person.ID, event); err != nil || event.Notice.Template == "" {
+	if err := l.write(ctx, tx, &person.ID, event); err != nil || event.Notice.Template == "" {
 		return err
 	}
 	event.Notice.To = person.ForMethods().Recipient()
 	return l.mailer.Send(ctx, tx, event.Notice)
 }
 
-// RecordGeneral writes an event that is about no person.
-func (*Log) RecordGeneral(ctx context.Context, tx *store.Tx, event Event) error {
-	return write(ctx, tx, nil, event)
+// RecordGeneral writes an event that is about no person, such as the summary of
+// an import. Erasure does not reach its details, so they must describe nobody.
+func (l *Log) RecordGeneral(ctx context.Context, tx *store.Tx, event Event) error {
+	return l.write(ctx, tx, nil, event)
 }
 
-func write(ctx context.Context, tx *store.Tx, identityID *uuid.UUID, event Event) error {
+func (l *Log) write(ctx context.Context, tx *store.Tx, identityID *uuid.UUID, event Event) error {
 	create := tx.AuditEvent.Create().SetType(string(event.Type)).SetOccurredAt(tx.Now).SetNillableIdentityID(identityID).
 		SetActor(cmp.Or(event.Actor, agentOf(ctx).actor)).SetNillableClientID(agentOf(ctx).clientID).SetNillableSessionID(event.SessionID)
 	if address := visitor.From(ctx).Address(); address != "" {
@@ -127,7 +137,16 @@ func write(ctx context.Context, tx *store.Tx, identityID *uuid.UUID, event Event
 		}
 		create.SetDetails(string(details))
 	}
-	return create.Exec(ctx)
+	row, err := create.Save(ctx)
+	if err != nil {
+		return err
+	}
+	for _, listener := range l.listeners {
+		if err := listener(ctx, tx, row); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Scrub leaves of a person's events only what happened and when.

@@ -54,6 +54,7 @@ type Config struct {
 	Recovery         Recovery         `key:"recovery"`
 	Lockout          Lockout          `key:"lockout"`
 	RateLimit        RateLimit        `key:"rateLimit"`
+	Audit            Audit            `key:"audit"`
 
 	// sources names the file or variable behind each key that was set.
 	sources map[string]string
@@ -126,6 +127,11 @@ type Argon2 struct {
 	MemoryKiB uint32 `key:"memoryKib" default:"19456" min:"8" max:"262144" doc:"The memory for one argon2id hash, in KiB."`
 	Passes    uint32 `key:"passes" default:"2" min:"1" max:"32" doc:"The passes over that memory."`
 	Lanes     uint8  `key:"lanes" default:"1" min:"1" max:"255" doc:"The threads for one hash."`
+}
+
+// Audit bounds the audit log.
+type Audit struct {
+	Retention time.Duration `key:"retention" default:"365d" zero:"off" min:"1d" doc:"How long audit events and their failed deliveries are kept, or off to keep them for ever."`
 }
 
 // Lockout stops password guessing.

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
 
@@ -36,7 +37,7 @@ type Message struct {
 	Channel string
 	// Payload is sealed while it waits.
 	Payload []byte
-	// Owner is the person whose data it holds, if any. See Forget.
+	// Owner is what Forget finds it by: the person whose data it holds, if any.
 	Owner uuid.UUID
 	// ExpiresAt is when it stops being worth sending. Zero means in three days.
 	ExpiresAt time.Time
@@ -101,10 +102,17 @@ func (o *Outbox) Enqueue(ctx context.Context, tx *store.Tx, m Message) error {
 	return nil
 }
 
-// Forget deletes every message of owner, sent or not.
-func (o *Outbox) Forget(ctx context.Context, tx *store.Tx, owner uuid.UUID) error {
+// Forget deletes every message of the owners, sent or not.
+func (o *Outbox) Forget(ctx context.Context, tx *store.Tx, owners ...uuid.UUID) error {
+	if len(owners) == 0 {
+		return nil
+	}
+	marks, args := make([]string, len(owners)), make([]any, len(owners))
+	for i, owner := range owners {
+		marks[i], args[i] = fmt.Sprintf("$%d", i+1), owner.String()
+	}
 	// River's own delete spares running jobs, which would then be retried.
-	_, err := tx.SQL.ExecContext(ctx, `DELETE FROM river_job WHERE args ->> 'owner' = $1`, owner.String())
+	_, err := tx.SQL.ExecContext(ctx, `DELETE FROM river_job WHERE args ->> 'owner' IN (`+strings.Join(marks, ", ")+`)`, args...) //nolint:gosec // Only placeholders are joined.
 	if err != nil {
 		return fmt.Errorf("forget queued messages: %w", err)
 	}
