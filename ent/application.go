@@ -33,6 +33,10 @@ type Application struct {
 	AssignedOnly bool `json:"assigned_only,omitempty"`
 	// RedirectUris holds the value of the "redirect_uris" field.
 	RedirectUris []string `json:"redirect_uris,omitempty"`
+	// PostLogoutRedirectUris holds the value of the "post_logout_redirect_uris" field.
+	PostLogoutRedirectUris []string `json:"post_logout_redirect_uris,omitempty"`
+	// IDTokenAlgorithm holds the value of the "id_token_algorithm" field.
+	IDTokenAlgorithm string `json:"id_token_algorithm,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the ApplicationQuery when eager-loading is set.
 	Edges        ApplicationEdges `json:"edges"`
@@ -47,9 +51,13 @@ type ApplicationEdges struct {
 	Devices []*Device `json:"devices,omitempty"`
 	// Assignments holds the value of the assignments edge.
 	Assignments []*Assignment `json:"assignments,omitempty"`
+	// Consents holds the value of the consents edge.
+	Consents []*Consent `json:"consents,omitempty"`
+	// Authorizations holds the value of the authorizations edge.
+	Authorizations []*Authorization `json:"authorizations,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [3]bool
+	loadedTypes [5]bool
 }
 
 // SessionsOrErr returns the Sessions value or an error if the edge
@@ -79,16 +87,34 @@ func (e ApplicationEdges) AssignmentsOrErr() ([]*Assignment, error) {
 	return nil, &NotLoadedError{edge: "assignments"}
 }
 
+// ConsentsOrErr returns the Consents value or an error if the edge
+// was not loaded in eager-loading.
+func (e ApplicationEdges) ConsentsOrErr() ([]*Consent, error) {
+	if e.loadedTypes[3] {
+		return e.Consents, nil
+	}
+	return nil, &NotLoadedError{edge: "consents"}
+}
+
+// AuthorizationsOrErr returns the Authorizations value or an error if the edge
+// was not loaded in eager-loading.
+func (e ApplicationEdges) AuthorizationsOrErr() ([]*Authorization, error) {
+	if e.loadedTypes[4] {
+		return e.Authorizations, nil
+	}
+	return nil, &NotLoadedError{edge: "authorizations"}
+}
+
 // scanValues returns the types for scanning values from sql.Rows.
 func (*Application) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case application.FieldSecretHash, application.FieldScopes, application.FieldRedirectUris:
+		case application.FieldSecretHash, application.FieldScopes, application.FieldRedirectUris, application.FieldPostLogoutRedirectUris:
 			values[i] = new([]byte)
 		case application.FieldFirstParty, application.FieldAssignedOnly:
 			values[i] = new(sql.NullBool)
-		case application.FieldName:
+		case application.FieldName, application.FieldIDTokenAlgorithm:
 			values[i] = new(sql.NullString)
 		case application.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -161,6 +187,20 @@ func (_m *Application) assignValues(columns []string, values []any) error {
 					return fmt.Errorf("unmarshal field redirect_uris: %w", err)
 				}
 			}
+		case application.FieldPostLogoutRedirectUris:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field post_logout_redirect_uris", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.PostLogoutRedirectUris); err != nil {
+					return fmt.Errorf("unmarshal field post_logout_redirect_uris: %w", err)
+				}
+			}
+		case application.FieldIDTokenAlgorithm:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field id_token_algorithm", values[i])
+			} else if value.Valid {
+				_m.IDTokenAlgorithm = value.String
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -187,6 +227,16 @@ func (_m *Application) QueryDevices() *DeviceQuery {
 // QueryAssignments queries the "assignments" edge of the Application entity.
 func (_m *Application) QueryAssignments() *AssignmentQuery {
 	return NewApplicationClient(_m.config).QueryAssignments(_m)
+}
+
+// QueryConsents queries the "consents" edge of the Application entity.
+func (_m *Application) QueryConsents() *ConsentQuery {
+	return NewApplicationClient(_m.config).QueryConsents(_m)
+}
+
+// QueryAuthorizations queries the "authorizations" edge of the Application entity.
+func (_m *Application) QueryAuthorizations() *AuthorizationQuery {
+	return NewApplicationClient(_m.config).QueryAuthorizations(_m)
 }
 
 // Update returns a builder for updating this Application.
@@ -231,6 +281,12 @@ func (_m *Application) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("redirect_uris=")
 	builder.WriteString(fmt.Sprintf("%v", _m.RedirectUris))
+	builder.WriteString(", ")
+	builder.WriteString("post_logout_redirect_uris=")
+	builder.WriteString(fmt.Sprintf("%v", _m.PostLogoutRedirectUris))
+	builder.WriteString(", ")
+	builder.WriteString("id_token_algorithm=")
+	builder.WriteString(_m.IDTokenAlgorithm)
 	builder.WriteByte(')')
 	return builder.String()
 }

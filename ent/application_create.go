@@ -15,6 +15,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
 	"github.com/selfsame-id/selfsame/ent/assignment"
+	"github.com/selfsame-id/selfsame/ent/authorization"
+	"github.com/selfsame-id/selfsame/ent/consent"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/session"
 )
@@ -77,6 +79,26 @@ func (_c *ApplicationCreate) SetRedirectUris(v []string) *ApplicationCreate {
 	return _c
 }
 
+// SetPostLogoutRedirectUris sets the "post_logout_redirect_uris" field.
+func (_c *ApplicationCreate) SetPostLogoutRedirectUris(v []string) *ApplicationCreate {
+	_c.mutation.SetPostLogoutRedirectUris(v)
+	return _c
+}
+
+// SetIDTokenAlgorithm sets the "id_token_algorithm" field.
+func (_c *ApplicationCreate) SetIDTokenAlgorithm(v string) *ApplicationCreate {
+	_c.mutation.SetIDTokenAlgorithm(v)
+	return _c
+}
+
+// SetNillableIDTokenAlgorithm sets the "id_token_algorithm" field if the given value is not nil.
+func (_c *ApplicationCreate) SetNillableIDTokenAlgorithm(v *string) *ApplicationCreate {
+	if v != nil {
+		_c.SetIDTokenAlgorithm(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *ApplicationCreate) SetID(v uuid.UUID) *ApplicationCreate {
 	_c.mutation.SetID(v)
@@ -136,6 +158,36 @@ func (_c *ApplicationCreate) AddAssignments(v ...*Assignment) *ApplicationCreate
 	return _c.AddAssignmentIDs(ids...)
 }
 
+// AddConsentIDs adds the "consents" edge to the Consent entity by IDs.
+func (_c *ApplicationCreate) AddConsentIDs(ids ...uuid.UUID) *ApplicationCreate {
+	_c.mutation.AddConsentIDs(ids...)
+	return _c
+}
+
+// AddConsents adds the "consents" edges to the Consent entity.
+func (_c *ApplicationCreate) AddConsents(v ...*Consent) *ApplicationCreate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddConsentIDs(ids...)
+}
+
+// AddAuthorizationIDs adds the "authorizations" edge to the Authorization entity by IDs.
+func (_c *ApplicationCreate) AddAuthorizationIDs(ids ...uuid.UUID) *ApplicationCreate {
+	_c.mutation.AddAuthorizationIDs(ids...)
+	return _c
+}
+
+// AddAuthorizations adds the "authorizations" edges to the Authorization entity.
+func (_c *ApplicationCreate) AddAuthorizations(v ...*Authorization) *ApplicationCreate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddAuthorizationIDs(ids...)
+}
+
 // Mutation returns the ApplicationMutation object of the builder.
 func (_c *ApplicationCreate) Mutation() *ApplicationMutation {
 	return _c.mutation
@@ -175,6 +227,10 @@ func (_c *ApplicationCreate) defaults() {
 		v := application.DefaultAssignedOnly
 		_c.mutation.SetAssignedOnly(v)
 	}
+	if _, ok := _c.mutation.IDTokenAlgorithm(); !ok {
+		v := application.DefaultIDTokenAlgorithm
+		_c.mutation.SetIDTokenAlgorithm(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := application.DefaultID()
 		_c.mutation.SetID(v)
@@ -200,6 +256,9 @@ func (_c *ApplicationCreate) check() error {
 	}
 	if _, ok := _c.mutation.RedirectUris(); !ok {
 		return &ValidationError{Name: "redirect_uris", err: errors.New(`ent: missing required field "Application.redirect_uris"`)}
+	}
+	if _, ok := _c.mutation.IDTokenAlgorithm(); !ok {
+		return &ValidationError{Name: "id_token_algorithm", err: errors.New(`ent: missing required field "Application.id_token_algorithm"`)}
 	}
 	return nil
 }
@@ -265,6 +324,14 @@ func (_c *ApplicationCreate) createSpec() (*Application, *sqlgraph.CreateSpec) {
 		_spec.SetField(application.FieldRedirectUris, field.TypeJSON, value)
 		_node.RedirectUris = value
 	}
+	if value, ok := _c.mutation.PostLogoutRedirectUris(); ok {
+		_spec.SetField(application.FieldPostLogoutRedirectUris, field.TypeJSON, value)
+		_node.PostLogoutRedirectUris = value
+	}
+	if value, ok := _c.mutation.IDTokenAlgorithm(); ok {
+		_spec.SetField(application.FieldIDTokenAlgorithm, field.TypeString, value)
+		_node.IDTokenAlgorithm = value
+	}
 	if nodes := _c.mutation.SessionsIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.O2M,
@@ -306,6 +373,38 @@ func (_c *ApplicationCreate) createSpec() (*Application, *sqlgraph.CreateSpec) {
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.ConsentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.ConsentsTable,
+			Columns: []string{application.ConsentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(consent.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.AuthorizationsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AuthorizationsTable,
+			Columns: []string{application.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {
@@ -440,6 +539,36 @@ func (u *ApplicationUpsert) SetRedirectUris(v []string) *ApplicationUpsert {
 // UpdateRedirectUris sets the "redirect_uris" field to the value that was provided on create.
 func (u *ApplicationUpsert) UpdateRedirectUris() *ApplicationUpsert {
 	u.SetExcluded(application.FieldRedirectUris)
+	return u
+}
+
+// SetPostLogoutRedirectUris sets the "post_logout_redirect_uris" field.
+func (u *ApplicationUpsert) SetPostLogoutRedirectUris(v []string) *ApplicationUpsert {
+	u.Set(application.FieldPostLogoutRedirectUris, v)
+	return u
+}
+
+// UpdatePostLogoutRedirectUris sets the "post_logout_redirect_uris" field to the value that was provided on create.
+func (u *ApplicationUpsert) UpdatePostLogoutRedirectUris() *ApplicationUpsert {
+	u.SetExcluded(application.FieldPostLogoutRedirectUris)
+	return u
+}
+
+// ClearPostLogoutRedirectUris clears the value of the "post_logout_redirect_uris" field.
+func (u *ApplicationUpsert) ClearPostLogoutRedirectUris() *ApplicationUpsert {
+	u.SetNull(application.FieldPostLogoutRedirectUris)
+	return u
+}
+
+// SetIDTokenAlgorithm sets the "id_token_algorithm" field.
+func (u *ApplicationUpsert) SetIDTokenAlgorithm(v string) *ApplicationUpsert {
+	u.Set(application.FieldIDTokenAlgorithm, v)
+	return u
+}
+
+// UpdateIDTokenAlgorithm sets the "id_token_algorithm" field to the value that was provided on create.
+func (u *ApplicationUpsert) UpdateIDTokenAlgorithm() *ApplicationUpsert {
+	u.SetExcluded(application.FieldIDTokenAlgorithm)
 	return u
 }
 
@@ -582,6 +711,41 @@ func (u *ApplicationUpsertOne) SetRedirectUris(v []string) *ApplicationUpsertOne
 func (u *ApplicationUpsertOne) UpdateRedirectUris() *ApplicationUpsertOne {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateRedirectUris()
+	})
+}
+
+// SetPostLogoutRedirectUris sets the "post_logout_redirect_uris" field.
+func (u *ApplicationUpsertOne) SetPostLogoutRedirectUris(v []string) *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetPostLogoutRedirectUris(v)
+	})
+}
+
+// UpdatePostLogoutRedirectUris sets the "post_logout_redirect_uris" field to the value that was provided on create.
+func (u *ApplicationUpsertOne) UpdatePostLogoutRedirectUris() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdatePostLogoutRedirectUris()
+	})
+}
+
+// ClearPostLogoutRedirectUris clears the value of the "post_logout_redirect_uris" field.
+func (u *ApplicationUpsertOne) ClearPostLogoutRedirectUris() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearPostLogoutRedirectUris()
+	})
+}
+
+// SetIDTokenAlgorithm sets the "id_token_algorithm" field.
+func (u *ApplicationUpsertOne) SetIDTokenAlgorithm(v string) *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetIDTokenAlgorithm(v)
+	})
+}
+
+// UpdateIDTokenAlgorithm sets the "id_token_algorithm" field to the value that was provided on create.
+func (u *ApplicationUpsertOne) UpdateIDTokenAlgorithm() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateIDTokenAlgorithm()
 	})
 }
 
@@ -891,6 +1055,41 @@ func (u *ApplicationUpsertBulk) SetRedirectUris(v []string) *ApplicationUpsertBu
 func (u *ApplicationUpsertBulk) UpdateRedirectUris() *ApplicationUpsertBulk {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateRedirectUris()
+	})
+}
+
+// SetPostLogoutRedirectUris sets the "post_logout_redirect_uris" field.
+func (u *ApplicationUpsertBulk) SetPostLogoutRedirectUris(v []string) *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetPostLogoutRedirectUris(v)
+	})
+}
+
+// UpdatePostLogoutRedirectUris sets the "post_logout_redirect_uris" field to the value that was provided on create.
+func (u *ApplicationUpsertBulk) UpdatePostLogoutRedirectUris() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdatePostLogoutRedirectUris()
+	})
+}
+
+// ClearPostLogoutRedirectUris clears the value of the "post_logout_redirect_uris" field.
+func (u *ApplicationUpsertBulk) ClearPostLogoutRedirectUris() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearPostLogoutRedirectUris()
+	})
+}
+
+// SetIDTokenAlgorithm sets the "id_token_algorithm" field.
+func (u *ApplicationUpsertBulk) SetIDTokenAlgorithm(v string) *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetIDTokenAlgorithm(v)
+	})
+}
+
+// UpdateIDTokenAlgorithm sets the "id_token_algorithm" field to the value that was provided on create.
+func (u *ApplicationUpsertBulk) UpdateIDTokenAlgorithm() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateIDTokenAlgorithm()
 	})
 }
 

@@ -15,6 +15,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
 	"github.com/selfsame-id/selfsame/ent/assignment"
+	"github.com/selfsame-id/selfsame/ent/authorization"
+	"github.com/selfsame-id/selfsame/ent/consent"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/session"
@@ -23,13 +25,15 @@ import (
 // ApplicationQuery is the builder for querying Application entities.
 type ApplicationQuery struct {
 	config
-	ctx             *QueryContext
-	order           []application.OrderOption
-	inters          []Interceptor
-	predicates      []predicate.Application
-	withSessions    *SessionQuery
-	withDevices     *DeviceQuery
-	withAssignments *AssignmentQuery
+	ctx                *QueryContext
+	order              []application.OrderOption
+	inters             []Interceptor
+	predicates         []predicate.Application
+	withSessions       *SessionQuery
+	withDevices        *DeviceQuery
+	withAssignments    *AssignmentQuery
+	withConsents       *ConsentQuery
+	withAuthorizations *AuthorizationQuery
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
 	path func(context.Context) (*sql.Selector, error)
@@ -125,6 +129,50 @@ func (_q *ApplicationQuery) QueryAssignments() *AssignmentQuery {
 			sqlgraph.From(application.Table, application.FieldID, selector),
 			sqlgraph.To(assignment.Table, assignment.FieldID),
 			sqlgraph.Edge(sqlgraph.O2M, false, application.AssignmentsTable, application.AssignmentsColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryConsents chains the current query on the "consents" edge.
+func (_q *ApplicationQuery) QueryConsents() *ConsentQuery {
+	query := (&ConsentClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(application.Table, application.FieldID, selector),
+			sqlgraph.To(consent.Table, consent.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, application.ConsentsTable, application.ConsentsColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryAuthorizations chains the current query on the "authorizations" edge.
+func (_q *ApplicationQuery) QueryAuthorizations() *AuthorizationQuery {
+	query := (&AuthorizationClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(application.Table, application.FieldID, selector),
+			sqlgraph.To(authorization.Table, authorization.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, application.AuthorizationsTable, application.AuthorizationsColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -319,14 +367,16 @@ func (_q *ApplicationQuery) Clone() *ApplicationQuery {
 		return nil
 	}
 	return &ApplicationQuery{
-		config:          _q.config,
-		ctx:             _q.ctx.Clone(),
-		order:           append([]application.OrderOption{}, _q.order...),
-		inters:          append([]Interceptor{}, _q.inters...),
-		predicates:      append([]predicate.Application{}, _q.predicates...),
-		withSessions:    _q.withSessions.Clone(),
-		withDevices:     _q.withDevices.Clone(),
-		withAssignments: _q.withAssignments.Clone(),
+		config:             _q.config,
+		ctx:                _q.ctx.Clone(),
+		order:              append([]application.OrderOption{}, _q.order...),
+		inters:             append([]Interceptor{}, _q.inters...),
+		predicates:         append([]predicate.Application{}, _q.predicates...),
+		withSessions:       _q.withSessions.Clone(),
+		withDevices:        _q.withDevices.Clone(),
+		withAssignments:    _q.withAssignments.Clone(),
+		withConsents:       _q.withConsents.Clone(),
+		withAuthorizations: _q.withAuthorizations.Clone(),
 		// clone intermediate query.
 		sql:  _q.sql.Clone(),
 		path: _q.path,
@@ -363,6 +413,28 @@ func (_q *ApplicationQuery) WithAssignments(opts ...func(*AssignmentQuery)) *App
 		opt(query)
 	}
 	_q.withAssignments = query
+	return _q
+}
+
+// WithConsents tells the query-builder to eager-load the nodes that are connected to
+// the "consents" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *ApplicationQuery) WithConsents(opts ...func(*ConsentQuery)) *ApplicationQuery {
+	query := (&ConsentClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withConsents = query
+	return _q
+}
+
+// WithAuthorizations tells the query-builder to eager-load the nodes that are connected to
+// the "authorizations" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *ApplicationQuery) WithAuthorizations(opts ...func(*AuthorizationQuery)) *ApplicationQuery {
+	query := (&AuthorizationClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withAuthorizations = query
 	return _q
 }
 
@@ -444,10 +516,12 @@ func (_q *ApplicationQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*
 	var (
 		nodes       = []*Application{}
 		_spec       = _q.querySpec()
-		loadedTypes = [3]bool{
+		loadedTypes = [5]bool{
 			_q.withSessions != nil,
 			_q.withDevices != nil,
 			_q.withAssignments != nil,
+			_q.withConsents != nil,
+			_q.withAuthorizations != nil,
 		}
 	)
 	_spec.ScanValues = func(columns []string) ([]any, error) {
@@ -486,6 +560,20 @@ func (_q *ApplicationQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*
 		if err := _q.loadAssignments(ctx, query, nodes,
 			func(n *Application) { n.Edges.Assignments = []*Assignment{} },
 			func(n *Application, e *Assignment) { n.Edges.Assignments = append(n.Edges.Assignments, e) }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withConsents; query != nil {
+		if err := _q.loadConsents(ctx, query, nodes,
+			func(n *Application) { n.Edges.Consents = []*Consent{} },
+			func(n *Application, e *Consent) { n.Edges.Consents = append(n.Edges.Consents, e) }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withAuthorizations; query != nil {
+		if err := _q.loadAuthorizations(ctx, query, nodes,
+			func(n *Application) { n.Edges.Authorizations = []*Authorization{} },
+			func(n *Application, e *Authorization) { n.Edges.Authorizations = append(n.Edges.Authorizations, e) }); err != nil {
 			return nil, err
 		}
 	}
@@ -586,6 +674,66 @@ func (_q *ApplicationQuery) loadAssignments(ctx context.Context, query *Assignme
 		node, ok := nodeids[*fk]
 		if !ok {
 			return fmt.Errorf(`unexpected referenced foreign-key "client_id" returned %v for node %v`, *fk, n.ID)
+		}
+		assign(node, n)
+	}
+	return nil
+}
+func (_q *ApplicationQuery) loadConsents(ctx context.Context, query *ConsentQuery, nodes []*Application, init func(*Application), assign func(*Application, *Consent)) error {
+	fks := make([]driver.Value, 0, len(nodes))
+	nodeids := make(map[uuid.UUID]*Application)
+	for i := range nodes {
+		fks = append(fks, nodes[i].ID)
+		nodeids[nodes[i].ID] = nodes[i]
+		if init != nil {
+			init(nodes[i])
+		}
+	}
+	if len(query.ctx.Fields) > 0 {
+		query.ctx.AppendFieldOnce(consent.FieldClientID)
+	}
+	query.Where(predicate.Consent(func(s *sql.Selector) {
+		s.Where(sql.InValues(s.C(application.ConsentsColumn), fks...))
+	}))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		fk := n.ClientID
+		node, ok := nodeids[fk]
+		if !ok {
+			return fmt.Errorf(`unexpected referenced foreign-key "client_id" returned %v for node %v`, fk, n.ID)
+		}
+		assign(node, n)
+	}
+	return nil
+}
+func (_q *ApplicationQuery) loadAuthorizations(ctx context.Context, query *AuthorizationQuery, nodes []*Application, init func(*Application), assign func(*Application, *Authorization)) error {
+	fks := make([]driver.Value, 0, len(nodes))
+	nodeids := make(map[uuid.UUID]*Application)
+	for i := range nodes {
+		fks = append(fks, nodes[i].ID)
+		nodeids[nodes[i].ID] = nodes[i]
+		if init != nil {
+			init(nodes[i])
+		}
+	}
+	if len(query.ctx.Fields) > 0 {
+		query.ctx.AppendFieldOnce(authorization.FieldClientID)
+	}
+	query.Where(predicate.Authorization(func(s *sql.Selector) {
+		s.Where(sql.InValues(s.C(application.AuthorizationsColumn), fks...))
+	}))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		fk := n.ClientID
+		node, ok := nodeids[fk]
+		if !ok {
+			return fmt.Errorf(`unexpected referenced foreign-key "client_id" returned %v for node %v`, fk, n.ID)
 		}
 		assign(node, n)
 	}

@@ -14,6 +14,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
 	"github.com/selfsame-id/selfsame/ent/assignment"
+	"github.com/selfsame-id/selfsame/ent/authorization"
+	"github.com/selfsame-id/selfsame/ent/consent"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/session"
@@ -110,6 +112,38 @@ func (_u *ApplicationUpdate) AppendRedirectUris(v []string) *ApplicationUpdate {
 	return _u
 }
 
+// SetPostLogoutRedirectUris sets the "post_logout_redirect_uris" field.
+func (_u *ApplicationUpdate) SetPostLogoutRedirectUris(v []string) *ApplicationUpdate {
+	_u.mutation.SetPostLogoutRedirectUris(v)
+	return _u
+}
+
+// AppendPostLogoutRedirectUris appends value to the "post_logout_redirect_uris" field.
+func (_u *ApplicationUpdate) AppendPostLogoutRedirectUris(v []string) *ApplicationUpdate {
+	_u.mutation.AppendPostLogoutRedirectUris(v)
+	return _u
+}
+
+// ClearPostLogoutRedirectUris clears the value of the "post_logout_redirect_uris" field.
+func (_u *ApplicationUpdate) ClearPostLogoutRedirectUris() *ApplicationUpdate {
+	_u.mutation.ClearPostLogoutRedirectUris()
+	return _u
+}
+
+// SetIDTokenAlgorithm sets the "id_token_algorithm" field.
+func (_u *ApplicationUpdate) SetIDTokenAlgorithm(v string) *ApplicationUpdate {
+	_u.mutation.SetIDTokenAlgorithm(v)
+	return _u
+}
+
+// SetNillableIDTokenAlgorithm sets the "id_token_algorithm" field if the given value is not nil.
+func (_u *ApplicationUpdate) SetNillableIDTokenAlgorithm(v *string) *ApplicationUpdate {
+	if v != nil {
+		_u.SetIDTokenAlgorithm(*v)
+	}
+	return _u
+}
+
 // AddSessionIDs adds the "sessions" edge to the Session entity by IDs.
 func (_u *ApplicationUpdate) AddSessionIDs(ids ...uuid.UUID) *ApplicationUpdate {
 	_u.mutation.AddSessionIDs(ids...)
@@ -153,6 +187,36 @@ func (_u *ApplicationUpdate) AddAssignments(v ...*Assignment) *ApplicationUpdate
 		ids[i] = v[i].ID
 	}
 	return _u.AddAssignmentIDs(ids...)
+}
+
+// AddConsentIDs adds the "consents" edge to the Consent entity by IDs.
+func (_u *ApplicationUpdate) AddConsentIDs(ids ...uuid.UUID) *ApplicationUpdate {
+	_u.mutation.AddConsentIDs(ids...)
+	return _u
+}
+
+// AddConsents adds the "consents" edges to the Consent entity.
+func (_u *ApplicationUpdate) AddConsents(v ...*Consent) *ApplicationUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddConsentIDs(ids...)
+}
+
+// AddAuthorizationIDs adds the "authorizations" edge to the Authorization entity by IDs.
+func (_u *ApplicationUpdate) AddAuthorizationIDs(ids ...uuid.UUID) *ApplicationUpdate {
+	_u.mutation.AddAuthorizationIDs(ids...)
+	return _u
+}
+
+// AddAuthorizations adds the "authorizations" edges to the Authorization entity.
+func (_u *ApplicationUpdate) AddAuthorizations(v ...*Authorization) *ApplicationUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAuthorizationIDs(ids...)
 }
 
 // Mutation returns the ApplicationMutation object of the builder.
@@ -223,6 +287,48 @@ func (_u *ApplicationUpdate) RemoveAssignments(v ...*Assignment) *ApplicationUpd
 	return _u.RemoveAssignmentIDs(ids...)
 }
 
+// ClearConsents clears all "consents" edges to the Consent entity.
+func (_u *ApplicationUpdate) ClearConsents() *ApplicationUpdate {
+	_u.mutation.ClearConsents()
+	return _u
+}
+
+// RemoveConsentIDs removes the "consents" edge to Consent entities by IDs.
+func (_u *ApplicationUpdate) RemoveConsentIDs(ids ...uuid.UUID) *ApplicationUpdate {
+	_u.mutation.RemoveConsentIDs(ids...)
+	return _u
+}
+
+// RemoveConsents removes "consents" edges to Consent entities.
+func (_u *ApplicationUpdate) RemoveConsents(v ...*Consent) *ApplicationUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveConsentIDs(ids...)
+}
+
+// ClearAuthorizations clears all "authorizations" edges to the Authorization entity.
+func (_u *ApplicationUpdate) ClearAuthorizations() *ApplicationUpdate {
+	_u.mutation.ClearAuthorizations()
+	return _u
+}
+
+// RemoveAuthorizationIDs removes the "authorizations" edge to Authorization entities by IDs.
+func (_u *ApplicationUpdate) RemoveAuthorizationIDs(ids ...uuid.UUID) *ApplicationUpdate {
+	_u.mutation.RemoveAuthorizationIDs(ids...)
+	return _u
+}
+
+// RemoveAuthorizations removes "authorizations" edges to Authorization entities.
+func (_u *ApplicationUpdate) RemoveAuthorizations(v ...*Authorization) *ApplicationUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAuthorizationIDs(ids...)
+}
+
 // Save executes the query and returns the number of nodes affected by the update operation.
 func (_u *ApplicationUpdate) Save(ctx context.Context) (int, error) {
 	return withHooks(ctx, _u.sqlSave, _u.mutation, _u.hooks)
@@ -289,6 +395,20 @@ func (_u *ApplicationUpdate) sqlSave(ctx context.Context) (_node int, err error)
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, application.FieldRedirectUris, value)
 		})
+	}
+	if value, ok := _u.mutation.PostLogoutRedirectUris(); ok {
+		_spec.SetField(application.FieldPostLogoutRedirectUris, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedPostLogoutRedirectUris(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, application.FieldPostLogoutRedirectUris, value)
+		})
+	}
+	if _u.mutation.PostLogoutRedirectUrisCleared() {
+		_spec.ClearField(application.FieldPostLogoutRedirectUris, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.IDTokenAlgorithm(); ok {
+		_spec.SetField(application.FieldIDTokenAlgorithm, field.TypeString, value)
 	}
 	if _u.mutation.SessionsCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -418,6 +538,96 @@ func (_u *ApplicationUpdate) sqlSave(ctx context.Context) (_node int, err error)
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.ConsentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.ConsentsTable,
+			Columns: []string{application.ConsentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(consent.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedConsentsIDs(); len(nodes) > 0 && !_u.mutation.ConsentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.ConsentsTable,
+			Columns: []string{application.ConsentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(consent.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.ConsentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.ConsentsTable,
+			Columns: []string{application.ConsentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(consent.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AuthorizationsTable,
+			Columns: []string{application.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAuthorizationsIDs(); len(nodes) > 0 && !_u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AuthorizationsTable,
+			Columns: []string{application.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AuthorizationsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AuthorizationsTable,
+			Columns: []string{application.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {
@@ -523,6 +733,38 @@ func (_u *ApplicationUpdateOne) AppendRedirectUris(v []string) *ApplicationUpdat
 	return _u
 }
 
+// SetPostLogoutRedirectUris sets the "post_logout_redirect_uris" field.
+func (_u *ApplicationUpdateOne) SetPostLogoutRedirectUris(v []string) *ApplicationUpdateOne {
+	_u.mutation.SetPostLogoutRedirectUris(v)
+	return _u
+}
+
+// AppendPostLogoutRedirectUris appends value to the "post_logout_redirect_uris" field.
+func (_u *ApplicationUpdateOne) AppendPostLogoutRedirectUris(v []string) *ApplicationUpdateOne {
+	_u.mutation.AppendPostLogoutRedirectUris(v)
+	return _u
+}
+
+// ClearPostLogoutRedirectUris clears the value of the "post_logout_redirect_uris" field.
+func (_u *ApplicationUpdateOne) ClearPostLogoutRedirectUris() *ApplicationUpdateOne {
+	_u.mutation.ClearPostLogoutRedirectUris()
+	return _u
+}
+
+// SetIDTokenAlgorithm sets the "id_token_algorithm" field.
+func (_u *ApplicationUpdateOne) SetIDTokenAlgorithm(v string) *ApplicationUpdateOne {
+	_u.mutation.SetIDTokenAlgorithm(v)
+	return _u
+}
+
+// SetNillableIDTokenAlgorithm sets the "id_token_algorithm" field if the given value is not nil.
+func (_u *ApplicationUpdateOne) SetNillableIDTokenAlgorithm(v *string) *ApplicationUpdateOne {
+	if v != nil {
+		_u.SetIDTokenAlgorithm(*v)
+	}
+	return _u
+}
+
 // AddSessionIDs adds the "sessions" edge to the Session entity by IDs.
 func (_u *ApplicationUpdateOne) AddSessionIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
 	_u.mutation.AddSessionIDs(ids...)
@@ -566,6 +808,36 @@ func (_u *ApplicationUpdateOne) AddAssignments(v ...*Assignment) *ApplicationUpd
 		ids[i] = v[i].ID
 	}
 	return _u.AddAssignmentIDs(ids...)
+}
+
+// AddConsentIDs adds the "consents" edge to the Consent entity by IDs.
+func (_u *ApplicationUpdateOne) AddConsentIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
+	_u.mutation.AddConsentIDs(ids...)
+	return _u
+}
+
+// AddConsents adds the "consents" edges to the Consent entity.
+func (_u *ApplicationUpdateOne) AddConsents(v ...*Consent) *ApplicationUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddConsentIDs(ids...)
+}
+
+// AddAuthorizationIDs adds the "authorizations" edge to the Authorization entity by IDs.
+func (_u *ApplicationUpdateOne) AddAuthorizationIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
+	_u.mutation.AddAuthorizationIDs(ids...)
+	return _u
+}
+
+// AddAuthorizations adds the "authorizations" edges to the Authorization entity.
+func (_u *ApplicationUpdateOne) AddAuthorizations(v ...*Authorization) *ApplicationUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAuthorizationIDs(ids...)
 }
 
 // Mutation returns the ApplicationMutation object of the builder.
@@ -634,6 +906,48 @@ func (_u *ApplicationUpdateOne) RemoveAssignments(v ...*Assignment) *Application
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveAssignmentIDs(ids...)
+}
+
+// ClearConsents clears all "consents" edges to the Consent entity.
+func (_u *ApplicationUpdateOne) ClearConsents() *ApplicationUpdateOne {
+	_u.mutation.ClearConsents()
+	return _u
+}
+
+// RemoveConsentIDs removes the "consents" edge to Consent entities by IDs.
+func (_u *ApplicationUpdateOne) RemoveConsentIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
+	_u.mutation.RemoveConsentIDs(ids...)
+	return _u
+}
+
+// RemoveConsents removes "consents" edges to Consent entities.
+func (_u *ApplicationUpdateOne) RemoveConsents(v ...*Consent) *ApplicationUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveConsentIDs(ids...)
+}
+
+// ClearAuthorizations clears all "authorizations" edges to the Authorization entity.
+func (_u *ApplicationUpdateOne) ClearAuthorizations() *ApplicationUpdateOne {
+	_u.mutation.ClearAuthorizations()
+	return _u
+}
+
+// RemoveAuthorizationIDs removes the "authorizations" edge to Authorization entities by IDs.
+func (_u *ApplicationUpdateOne) RemoveAuthorizationIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
+	_u.mutation.RemoveAuthorizationIDs(ids...)
+	return _u
+}
+
+// RemoveAuthorizations removes "authorizations" edges to Authorization entities.
+func (_u *ApplicationUpdateOne) RemoveAuthorizations(v ...*Authorization) *ApplicationUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAuthorizationIDs(ids...)
 }
 
 // Where appends a list predicates to the ApplicationUpdate builder.
@@ -732,6 +1046,20 @@ func (_u *ApplicationUpdateOne) sqlSave(ctx context.Context) (_node *Application
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, application.FieldRedirectUris, value)
 		})
+	}
+	if value, ok := _u.mutation.PostLogoutRedirectUris(); ok {
+		_spec.SetField(application.FieldPostLogoutRedirectUris, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedPostLogoutRedirectUris(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, application.FieldPostLogoutRedirectUris, value)
+		})
+	}
+	if _u.mutation.PostLogoutRedirectUrisCleared() {
+		_spec.ClearField(application.FieldPostLogoutRedirectUris, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.IDTokenAlgorithm(); ok {
+		_spec.SetField(application.FieldIDTokenAlgorithm, field.TypeString, value)
 	}
 	if _u.mutation.SessionsCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -861,6 +1189,96 @@ func (_u *ApplicationUpdateOne) sqlSave(ctx context.Context) (_node *Application
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(assignment.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.ConsentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.ConsentsTable,
+			Columns: []string{application.ConsentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(consent.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedConsentsIDs(); len(nodes) > 0 && !_u.mutation.ConsentsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.ConsentsTable,
+			Columns: []string{application.ConsentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(consent.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.ConsentsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.ConsentsTable,
+			Columns: []string{application.ConsentsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(consent.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AuthorizationsTable,
+			Columns: []string{application.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAuthorizationsIDs(); len(nodes) > 0 && !_u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AuthorizationsTable,
+			Columns: []string{application.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AuthorizationsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   application.AuthorizationsTable,
+			Columns: []string{application.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {

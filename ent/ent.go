@@ -15,8 +15,10 @@ import (
 	"github.com/selfsame-id/selfsame/ent/application"
 	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/auditevent"
+	"github.com/selfsame-id/selfsame/ent/authorization"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/challenge"
+	"github.com/selfsame-id/selfsame/ent/consent"
 	"github.com/selfsame-id/selfsame/ent/counter"
 	"github.com/selfsame-id/selfsame/ent/datakey"
 	"github.com/selfsame-id/selfsame/ent/device"
@@ -95,7 +97,9 @@ func checkColumn(t, c string) error {
 			assignment.Table:     assignment.ValidColumn,
 			auditevent.Table:     auditevent.ValidColumn,
 			authstrategy.Table:   authstrategy.ValidColumn,
+			authorization.Table:  authorization.ValidColumn,
 			challenge.Table:      challenge.ValidColumn,
+			consent.Table:        consent.ValidColumn,
 			counter.Table:        counter.ValidColumn,
 			datakey.Table:        datakey.ValidColumn,
 			device.Table:         device.ValidColumn,

@@ -86,9 +86,11 @@ type IdentityEdges struct {
 	Flows []*Flow `json:"flows,omitempty"`
 	// Assignments holds the value of the assignments edge.
 	Assignments []*Assignment `json:"assignments,omitempty"`
+	// Consents holds the value of the consents edge.
+	Consents []*Consent `json:"consents,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [7]bool
+	loadedTypes [8]bool
 }
 
 // ProfileOrErr returns the Profile value or an error if the edge
@@ -154,6 +156,15 @@ func (e IdentityEdges) AssignmentsOrErr() ([]*Assignment, error) {
 		return e.Assignments, nil
 	}
 	return nil, &NotLoadedError{edge: "assignments"}
+}
+
+// ConsentsOrErr returns the Consents value or an error if the edge
+// was not loaded in eager-loading.
+func (e IdentityEdges) ConsentsOrErr() ([]*Consent, error) {
+	if e.loadedTypes[7] {
+		return e.Consents, nil
+	}
+	return nil, &NotLoadedError{edge: "consents"}
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -388,6 +399,11 @@ func (_m *Identity) QueryFlows() *FlowQuery {
 // QueryAssignments queries the "assignments" edge of the Identity entity.
 func (_m *Identity) QueryAssignments() *AssignmentQuery {
 	return NewIdentityClient(_m.config).QueryAssignments(_m)
+}
+
+// QueryConsents queries the "consents" edge of the Identity entity.
+func (_m *Identity) QueryConsents() *ConsentQuery {
+	return NewIdentityClient(_m.config).QueryConsents(_m)
 }
 
 // Update returns a builder for updating this Identity.

@@ -15,6 +15,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
+	"github.com/selfsame-id/selfsame/ent/consent"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
@@ -38,6 +39,7 @@ type IdentityQuery struct {
 	withSessions    *SessionQuery
 	withFlows       *FlowQuery
 	withAssignments *AssignmentQuery
+	withConsents    *ConsentQuery
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
 	path func(context.Context) (*sql.Selector, error)
@@ -221,6 +223,28 @@ func (_q *IdentityQuery) QueryAssignments() *AssignmentQuery {
 			sqlgraph.From(identity.Table, identity.FieldID, selector),
 			sqlgraph.To(assignment.Table, assignment.FieldID),
 			sqlgraph.Edge(sqlgraph.O2M, false, identity.AssignmentsTable, identity.AssignmentsColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryConsents chains the current query on the "consents" edge.
+func (_q *IdentityQuery) QueryConsents() *ConsentQuery {
+	query := (&ConsentClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(identity.Table, identity.FieldID, selector),
+			sqlgraph.To(consent.Table, consent.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, identity.ConsentsTable, identity.ConsentsColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -427,6 +451,7 @@ func (_q *IdentityQuery) Clone() *IdentityQuery {
 		withSessions:    _q.withSessions.Clone(),
 		withFlows:       _q.withFlows.Clone(),
 		withAssignments: _q.withAssignments.Clone(),
+		withConsents:    _q.withConsents.Clone(),
 		// clone intermediate query.
 		sql:  _q.sql.Clone(),
 		path: _q.path,
@@ -510,6 +535,17 @@ func (_q *IdentityQuery) WithAssignments(opts ...func(*AssignmentQuery)) *Identi
 	return _q
 }
 
+// WithConsents tells the query-builder to eager-load the nodes that are connected to
+// the "consents" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *IdentityQuery) WithConsents(opts ...func(*ConsentQuery)) *IdentityQuery {
+	query := (&ConsentClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withConsents = query
+	return _q
+}
+
 // GroupBy is used to group vertices by one or more fields/columns.
 // It is often used with aggregate functions, like: count, max, mean, min, sum.
 //
@@ -588,7 +624,7 @@ func (_q *IdentityQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Ide
 	var (
 		nodes       = []*Identity{}
 		_spec       = _q.querySpec()
-		loadedTypes = [7]bool{
+		loadedTypes = [8]bool{
 			_q.withProfile != nil,
 			_q.withIdentifiers != nil,
 			_q.withStrategies != nil,
@@ -596,6 +632,7 @@ func (_q *IdentityQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Ide
 			_q.withSessions != nil,
 			_q.withFlows != nil,
 			_q.withAssignments != nil,
+			_q.withConsents != nil,
 		}
 	)
 	_spec.ScanValues = func(columns []string) ([]any, error) {
@@ -661,6 +698,13 @@ func (_q *IdentityQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Ide
 		if err := _q.loadAssignments(ctx, query, nodes,
 			func(n *Identity) { n.Edges.Assignments = []*Assignment{} },
 			func(n *Identity, e *Assignment) { n.Edges.Assignments = append(n.Edges.Assignments, e) }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withConsents; query != nil {
+		if err := _q.loadConsents(ctx, query, nodes,
+			func(n *Identity) { n.Edges.Consents = []*Consent{} },
+			func(n *Identity, e *Consent) { n.Edges.Consents = append(n.Edges.Consents, e) }); err != nil {
 			return nil, err
 		}
 	}
@@ -865,6 +909,36 @@ func (_q *IdentityQuery) loadAssignments(ctx context.Context, query *AssignmentQ
 	}
 	query.Where(predicate.Assignment(func(s *sql.Selector) {
 		s.Where(sql.InValues(s.C(identity.AssignmentsColumn), fks...))
+	}))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		fk := n.IdentityID
+		node, ok := nodeids[fk]
+		if !ok {
+			return fmt.Errorf(`unexpected referenced foreign-key "identity_id" returned %v for node %v`, fk, n.ID)
+		}
+		assign(node, n)
+	}
+	return nil
+}
+func (_q *IdentityQuery) loadConsents(ctx context.Context, query *ConsentQuery, nodes []*Identity, init func(*Identity), assign func(*Identity, *Consent)) error {
+	fks := make([]driver.Value, 0, len(nodes))
+	nodeids := make(map[uuid.UUID]*Identity)
+	for i := range nodes {
+		fks = append(fks, nodes[i].ID)
+		nodeids[nodes[i].ID] = nodes[i]
+		if init != nil {
+			init(nodes[i])
+		}
+	}
+	if len(query.ctx.Fields) > 0 {
+		query.ctx.AppendFieldOnce(consent.FieldIdentityID)
+	}
+	query.Where(predicate.Consent(func(s *sql.Selector) {
+		s.Where(sql.InValues(s.C(identity.ConsentsColumn), fks...))
 	}))
 	neighbors, err := query.All(ctx)
 	if err != nil {

@@ -7,8 +7,10 @@ import (
 	"github.com/selfsame-id/selfsame/ent/application"
 	"github.com/selfsame-id/selfsame/ent/assignment"
 	"github.com/selfsame-id/selfsame/ent/auditevent"
+	"github.com/selfsame-id/selfsame/ent/authorization"
 	"github.com/selfsame-id/selfsame/ent/authstrategy"
 	"github.com/selfsame-id/selfsame/ent/challenge"
+	"github.com/selfsame-id/selfsame/ent/consent"
 	"github.com/selfsame-id/selfsame/ent/counter"
 	"github.com/selfsame-id/selfsame/ent/device"
 	"github.com/selfsame-id/selfsame/ent/faileddelivery"
@@ -37,6 +39,10 @@ func init() {
 	applicationDescAssignedOnly := applicationFields[4].Descriptor()
 	// application.DefaultAssignedOnly holds the default value on creation for the assigned_only field.
 	application.DefaultAssignedOnly = applicationDescAssignedOnly.Default.(bool)
+	// applicationDescIDTokenAlgorithm is the schema descriptor for id_token_algorithm field.
+	applicationDescIDTokenAlgorithm := applicationFields[7].Descriptor()
+	// application.DefaultIDTokenAlgorithm holds the default value on creation for the id_token_algorithm field.
+	application.DefaultIDTokenAlgorithm = applicationDescIDTokenAlgorithm.Default.(string)
 	// applicationDescID is the schema descriptor for id field.
 	applicationDescID := applicationMixinFields0[0].Descriptor()
 	// application.DefaultID holds the default value on creation for the id field.
@@ -73,6 +79,19 @@ func init() {
 	authstrategyDescID := authstrategyMixinFields0[0].Descriptor()
 	// authstrategy.DefaultID holds the default value on creation for the id field.
 	authstrategy.DefaultID = authstrategyDescID.Default.(func() uuid.UUID)
+	authorizationMixin := schema.Authorization{}.Mixin()
+	authorizationMixinFields0 := authorizationMixin[0].Fields()
+	_ = authorizationMixinFields0
+	authorizationFields := schema.Authorization{}.Fields()
+	_ = authorizationFields
+	// authorizationDescExchanged is the schema descriptor for exchanged field.
+	authorizationDescExchanged := authorizationFields[4].Descriptor()
+	// authorization.DefaultExchanged holds the default value on creation for the exchanged field.
+	authorization.DefaultExchanged = authorizationDescExchanged.Default.(bool)
+	// authorizationDescID is the schema descriptor for id field.
+	authorizationDescID := authorizationMixinFields0[0].Descriptor()
+	// authorization.DefaultID holds the default value on creation for the id field.
+	authorization.DefaultID = authorizationDescID.Default.(func() uuid.UUID)
 	challengeMixin := schema.Challenge{}.Mixin()
 	challengeMixinFields0 := challengeMixin[0].Fields()
 	_ = challengeMixinFields0
@@ -82,6 +101,15 @@ func init() {
 	challengeDescID := challengeMixinFields0[0].Descriptor()
 	// challenge.DefaultID holds the default value on creation for the id field.
 	challenge.DefaultID = challengeDescID.Default.(func() uuid.UUID)
+	consentMixin := schema.Consent{}.Mixin()
+	consentMixinFields0 := consentMixin[0].Fields()
+	_ = consentMixinFields0
+	consentFields := schema.Consent{}.Fields()
+	_ = consentFields
+	// consentDescID is the schema descriptor for id field.
+	consentDescID := consentMixinFields0[0].Descriptor()
+	// consent.DefaultID holds the default value on creation for the id field.
+	consent.DefaultID = consentDescID.Default.(func() uuid.UUID)
 	counterFields := schema.Counter{}.Fields()
 	_ = counterFields
 	// counterDescLockouts is the schema descriptor for lockouts field.
@@ -206,6 +234,10 @@ func init() {
 	sessionDescRefreshGeneration := sessionFields[9].Descriptor()
 	// session.DefaultRefreshGeneration holds the default value on creation for the refresh_generation field.
 	session.DefaultRefreshGeneration = sessionDescRefreshGeneration.Default.(int64)
+	// sessionDescThirdParty is the schema descriptor for third_party field.
+	sessionDescThirdParty := sessionFields[15].Descriptor()
+	// session.DefaultThirdParty holds the default value on creation for the third_party field.
+	session.DefaultThirdParty = sessionDescThirdParty.Default.(bool)
 	// sessionDescID is the schema descriptor for id field.
 	sessionDescID := sessionMixinFields0[0].Descriptor()
 	// session.DefaultID holds the default value on creation for the id field.

@@ -51,6 +51,12 @@ type Session struct {
 	IPAddress *string `json:"ip_address,omitempty"`
 	// Description holds the value of the "description" field.
 	Description *string `json:"description,omitempty"`
+	// Separated by spaces. Null unless the session came through OAuth.
+	Scope *string `json:"scope,omitempty"`
+	// The browser's session that approved this one. No foreign key: either may expire first.
+	ParentID *uuid.UUID `json:"parent_id,omitempty"`
+	// Its client was a third party when it began. Promoting the client does not change that.
+	ThirdParty bool `json:"third_party,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the SessionQuery when eager-loading is set.
 	Edges        SessionEdges `json:"edges"`
@@ -69,9 +75,11 @@ type SessionEdges struct {
 	Organization *Organization `json:"organization,omitempty"`
 	// Flows holds the value of the flows edge.
 	Flows []*Flow `json:"flows,omitempty"`
+	// Authorizations holds the value of the authorizations edge.
+	Authorizations []*Authorization `json:"authorizations,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [5]bool
+	loadedTypes [6]bool
 }
 
 // IdentityOrErr returns the Identity value or an error if the edge
@@ -127,18 +135,29 @@ func (e SessionEdges) FlowsOrErr() ([]*Flow, error) {
 	return nil, &NotLoadedError{edge: "flows"}
 }
 
+// AuthorizationsOrErr returns the Authorizations value or an error if the edge
+// was not loaded in eager-loading.
+func (e SessionEdges) AuthorizationsOrErr() ([]*Authorization, error) {
+	if e.loadedTypes[5] {
+		return e.Authorizations, nil
+	}
+	return nil, &NotLoadedError{edge: "authorizations"}
+}
+
 // scanValues returns the types for scanning values from sql.Rows.
 func (*Session) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case session.FieldClientID, session.FieldIdentifierID, session.FieldOrganizationID:
+		case session.FieldClientID, session.FieldIdentifierID, session.FieldOrganizationID, session.FieldParentID:
 			values[i] = &sql.NullScanner{S: new(uuid.UUID)}
 		case session.FieldRotations:
 			values[i] = new([]byte)
+		case session.FieldThirdParty:
+			values[i] = new(sql.NullBool)
 		case session.FieldEarlierAuthTime, session.FieldRefreshGeneration:
 			values[i] = new(sql.NullInt64)
-		case session.FieldMethods, session.FieldAmr, session.FieldIPAddress, session.FieldDescription:
+		case session.FieldMethods, session.FieldAmr, session.FieldIPAddress, session.FieldDescription, session.FieldScope:
 			values[i] = new(sql.NullString)
 		case session.FieldCreatedAt, session.FieldAuthenticatedAt, session.FieldLastActiveAt:
 			values[i] = new(sql.NullTime)
@@ -256,6 +275,26 @@ func (_m *Session) assignValues(columns []string, values []any) error {
 				_m.Description = new(string)
 				*_m.Description = value.String
 			}
+		case session.FieldScope:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field scope", values[i])
+			} else if value.Valid {
+				_m.Scope = new(string)
+				*_m.Scope = value.String
+			}
+		case session.FieldParentID:
+			if value, ok := values[i].(*sql.NullScanner); !ok {
+				return fmt.Errorf("unexpected type %T for field parent_id", values[i])
+			} else if value.Valid {
+				_m.ParentID = new(uuid.UUID)
+				*_m.ParentID = *value.S.(*uuid.UUID)
+			}
+		case session.FieldThirdParty:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field third_party", values[i])
+			} else if value.Valid {
+				_m.ThirdParty = value.Bool
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -292,6 +331,11 @@ func (_m *Session) QueryOrganization() *OrganizationQuery {
 // QueryFlows queries the "flows" edge of the Session entity.
 func (_m *Session) QueryFlows() *FlowQuery {
 	return NewSessionClient(_m.config).QueryFlows(_m)
+}
+
+// QueryAuthorizations queries the "authorizations" edge of the Session entity.
+func (_m *Session) QueryAuthorizations() *AuthorizationQuery {
+	return NewSessionClient(_m.config).QueryAuthorizations(_m)
 }
 
 // Update returns a builder for updating this Session.
@@ -368,6 +412,19 @@ func (_m *Session) String() string {
 		builder.WriteString("description=")
 		builder.WriteString(*v)
 	}
+	builder.WriteString(", ")
+	if v := _m.Scope; v != nil {
+		builder.WriteString("scope=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.ParentID; v != nil {
+		builder.WriteString("parent_id=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	builder.WriteString("third_party=")
+	builder.WriteString(fmt.Sprintf("%v", _m.ThirdParty))
 	builder.WriteByte(')')
 	return builder.String()
 }

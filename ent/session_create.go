@@ -14,6 +14,7 @@ import (
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/authorization"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
@@ -169,6 +170,48 @@ func (_c *SessionCreate) SetNillableDescription(v *string) *SessionCreate {
 	return _c
 }
 
+// SetScope sets the "scope" field.
+func (_c *SessionCreate) SetScope(v string) *SessionCreate {
+	_c.mutation.SetScope(v)
+	return _c
+}
+
+// SetNillableScope sets the "scope" field if the given value is not nil.
+func (_c *SessionCreate) SetNillableScope(v *string) *SessionCreate {
+	if v != nil {
+		_c.SetScope(*v)
+	}
+	return _c
+}
+
+// SetParentID sets the "parent_id" field.
+func (_c *SessionCreate) SetParentID(v uuid.UUID) *SessionCreate {
+	_c.mutation.SetParentID(v)
+	return _c
+}
+
+// SetNillableParentID sets the "parent_id" field if the given value is not nil.
+func (_c *SessionCreate) SetNillableParentID(v *uuid.UUID) *SessionCreate {
+	if v != nil {
+		_c.SetParentID(*v)
+	}
+	return _c
+}
+
+// SetThirdParty sets the "third_party" field.
+func (_c *SessionCreate) SetThirdParty(v bool) *SessionCreate {
+	_c.mutation.SetThirdParty(v)
+	return _c
+}
+
+// SetNillableThirdParty sets the "third_party" field if the given value is not nil.
+func (_c *SessionCreate) SetNillableThirdParty(v *bool) *SessionCreate {
+	if v != nil {
+		_c.SetThirdParty(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *SessionCreate) SetID(v uuid.UUID) *SessionCreate {
 	_c.mutation.SetID(v)
@@ -232,6 +275,21 @@ func (_c *SessionCreate) AddFlows(v ...*Flow) *SessionCreate {
 	return _c.AddFlowIDs(ids...)
 }
 
+// AddAuthorizationIDs adds the "authorizations" edge to the Authorization entity by IDs.
+func (_c *SessionCreate) AddAuthorizationIDs(ids ...uuid.UUID) *SessionCreate {
+	_c.mutation.AddAuthorizationIDs(ids...)
+	return _c
+}
+
+// AddAuthorizations adds the "authorizations" edges to the Authorization entity.
+func (_c *SessionCreate) AddAuthorizations(v ...*Authorization) *SessionCreate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _c.AddAuthorizationIDs(ids...)
+}
+
 // Mutation returns the SessionMutation object of the builder.
 func (_c *SessionCreate) Mutation() *SessionMutation {
 	return _c.mutation
@@ -275,6 +333,10 @@ func (_c *SessionCreate) defaults() {
 		v := session.DefaultRefreshGeneration
 		_c.mutation.SetRefreshGeneration(v)
 	}
+	if _, ok := _c.mutation.ThirdParty(); !ok {
+		v := session.DefaultThirdParty
+		_c.mutation.SetThirdParty(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		v := session.DefaultID()
 		_c.mutation.SetID(v)
@@ -306,6 +368,9 @@ func (_c *SessionCreate) check() error {
 	}
 	if _, ok := _c.mutation.RefreshGeneration(); !ok {
 		return &ValidationError{Name: "refresh_generation", err: errors.New(`ent: missing required field "Session.refresh_generation"`)}
+	}
+	if _, ok := _c.mutation.ThirdParty(); !ok {
+		return &ValidationError{Name: "third_party", err: errors.New(`ent: missing required field "Session.third_party"`)}
 	}
 	if len(_c.mutation.IdentityIDs()) == 0 {
 		return &ValidationError{Name: "identity", err: errors.New(`ent: missing required edge "Session.identity"`)}
@@ -386,6 +451,18 @@ func (_c *SessionCreate) createSpec() (*Session, *sqlgraph.CreateSpec) {
 		_spec.SetField(session.FieldDescription, field.TypeString, value)
 		_node.Description = &value
 	}
+	if value, ok := _c.mutation.Scope(); ok {
+		_spec.SetField(session.FieldScope, field.TypeString, value)
+		_node.Scope = &value
+	}
+	if value, ok := _c.mutation.ParentID(); ok {
+		_spec.SetField(session.FieldParentID, field.TypeUUID, value)
+		_node.ParentID = &value
+	}
+	if value, ok := _c.mutation.ThirdParty(); ok {
+		_spec.SetField(session.FieldThirdParty, field.TypeBool, value)
+		_node.ThirdParty = value
+	}
 	if nodes := _c.mutation.IdentityIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -463,6 +540,22 @@ func (_c *SessionCreate) createSpec() (*Session, *sqlgraph.CreateSpec) {
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(flow.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.AuthorizationsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   session.AuthorizationsTable,
+			Columns: []string{session.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {
@@ -711,6 +804,54 @@ func (u *SessionUpsert) UpdateDescription() *SessionUpsert {
 // ClearDescription clears the value of the "description" field.
 func (u *SessionUpsert) ClearDescription() *SessionUpsert {
 	u.SetNull(session.FieldDescription)
+	return u
+}
+
+// SetScope sets the "scope" field.
+func (u *SessionUpsert) SetScope(v string) *SessionUpsert {
+	u.Set(session.FieldScope, v)
+	return u
+}
+
+// UpdateScope sets the "scope" field to the value that was provided on create.
+func (u *SessionUpsert) UpdateScope() *SessionUpsert {
+	u.SetExcluded(session.FieldScope)
+	return u
+}
+
+// ClearScope clears the value of the "scope" field.
+func (u *SessionUpsert) ClearScope() *SessionUpsert {
+	u.SetNull(session.FieldScope)
+	return u
+}
+
+// SetParentID sets the "parent_id" field.
+func (u *SessionUpsert) SetParentID(v uuid.UUID) *SessionUpsert {
+	u.Set(session.FieldParentID, v)
+	return u
+}
+
+// UpdateParentID sets the "parent_id" field to the value that was provided on create.
+func (u *SessionUpsert) UpdateParentID() *SessionUpsert {
+	u.SetExcluded(session.FieldParentID)
+	return u
+}
+
+// ClearParentID clears the value of the "parent_id" field.
+func (u *SessionUpsert) ClearParentID() *SessionUpsert {
+	u.SetNull(session.FieldParentID)
+	return u
+}
+
+// SetThirdParty sets the "third_party" field.
+func (u *SessionUpsert) SetThirdParty(v bool) *SessionUpsert {
+	u.Set(session.FieldThirdParty, v)
+	return u
+}
+
+// UpdateThirdParty sets the "third_party" field to the value that was provided on create.
+func (u *SessionUpsert) UpdateThirdParty() *SessionUpsert {
+	u.SetExcluded(session.FieldThirdParty)
 	return u
 }
 
@@ -989,6 +1130,62 @@ func (u *SessionUpsertOne) UpdateDescription() *SessionUpsertOne {
 func (u *SessionUpsertOne) ClearDescription() *SessionUpsertOne {
 	return u.Update(func(s *SessionUpsert) {
 		s.ClearDescription()
+	})
+}
+
+// SetScope sets the "scope" field.
+func (u *SessionUpsertOne) SetScope(v string) *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetScope(v)
+	})
+}
+
+// UpdateScope sets the "scope" field to the value that was provided on create.
+func (u *SessionUpsertOne) UpdateScope() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateScope()
+	})
+}
+
+// ClearScope clears the value of the "scope" field.
+func (u *SessionUpsertOne) ClearScope() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.ClearScope()
+	})
+}
+
+// SetParentID sets the "parent_id" field.
+func (u *SessionUpsertOne) SetParentID(v uuid.UUID) *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetParentID(v)
+	})
+}
+
+// UpdateParentID sets the "parent_id" field to the value that was provided on create.
+func (u *SessionUpsertOne) UpdateParentID() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateParentID()
+	})
+}
+
+// ClearParentID clears the value of the "parent_id" field.
+func (u *SessionUpsertOne) ClearParentID() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.ClearParentID()
+	})
+}
+
+// SetThirdParty sets the "third_party" field.
+func (u *SessionUpsertOne) SetThirdParty(v bool) *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetThirdParty(v)
+	})
+}
+
+// UpdateThirdParty sets the "third_party" field to the value that was provided on create.
+func (u *SessionUpsertOne) UpdateThirdParty() *SessionUpsertOne {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateThirdParty()
 	})
 }
 
@@ -1434,6 +1631,62 @@ func (u *SessionUpsertBulk) UpdateDescription() *SessionUpsertBulk {
 func (u *SessionUpsertBulk) ClearDescription() *SessionUpsertBulk {
 	return u.Update(func(s *SessionUpsert) {
 		s.ClearDescription()
+	})
+}
+
+// SetScope sets the "scope" field.
+func (u *SessionUpsertBulk) SetScope(v string) *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetScope(v)
+	})
+}
+
+// UpdateScope sets the "scope" field to the value that was provided on create.
+func (u *SessionUpsertBulk) UpdateScope() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateScope()
+	})
+}
+
+// ClearScope clears the value of the "scope" field.
+func (u *SessionUpsertBulk) ClearScope() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.ClearScope()
+	})
+}
+
+// SetParentID sets the "parent_id" field.
+func (u *SessionUpsertBulk) SetParentID(v uuid.UUID) *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetParentID(v)
+	})
+}
+
+// UpdateParentID sets the "parent_id" field to the value that was provided on create.
+func (u *SessionUpsertBulk) UpdateParentID() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateParentID()
+	})
+}
+
+// ClearParentID clears the value of the "parent_id" field.
+func (u *SessionUpsertBulk) ClearParentID() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.ClearParentID()
+	})
+}
+
+// SetThirdParty sets the "third_party" field.
+func (u *SessionUpsertBulk) SetThirdParty(v bool) *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.SetThirdParty(v)
+	})
+}
+
+// UpdateThirdParty sets the "third_party" field to the value that was provided on create.
+func (u *SessionUpsertBulk) UpdateThirdParty() *SessionUpsertBulk {
+	return u.Update(func(s *SessionUpsert) {
+		s.UpdateThirdParty()
 	})
 }
 

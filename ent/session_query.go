@@ -14,6 +14,7 @@ import (
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/authorization"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/identity"
@@ -25,15 +26,16 @@ import (
 // SessionQuery is the builder for querying Session entities.
 type SessionQuery struct {
 	config
-	ctx              *QueryContext
-	order            []session.OrderOption
-	inters           []Interceptor
-	predicates       []predicate.Session
-	withIdentity     *IdentityQuery
-	withApplication  *ApplicationQuery
-	withIdentifier   *IdentifierQuery
-	withOrganization *OrganizationQuery
-	withFlows        *FlowQuery
+	ctx                *QueryContext
+	order              []session.OrderOption
+	inters             []Interceptor
+	predicates         []predicate.Session
+	withIdentity       *IdentityQuery
+	withApplication    *ApplicationQuery
+	withIdentifier     *IdentifierQuery
+	withOrganization   *OrganizationQuery
+	withFlows          *FlowQuery
+	withAuthorizations *AuthorizationQuery
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
 	path func(context.Context) (*sql.Selector, error)
@@ -173,6 +175,28 @@ func (_q *SessionQuery) QueryFlows() *FlowQuery {
 			sqlgraph.From(session.Table, session.FieldID, selector),
 			sqlgraph.To(flow.Table, flow.FieldID),
 			sqlgraph.Edge(sqlgraph.O2M, false, session.FlowsTable, session.FlowsColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryAuthorizations chains the current query on the "authorizations" edge.
+func (_q *SessionQuery) QueryAuthorizations() *AuthorizationQuery {
+	query := (&AuthorizationClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(session.Table, session.FieldID, selector),
+			sqlgraph.To(authorization.Table, authorization.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, session.AuthorizationsTable, session.AuthorizationsColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -367,16 +391,17 @@ func (_q *SessionQuery) Clone() *SessionQuery {
 		return nil
 	}
 	return &SessionQuery{
-		config:           _q.config,
-		ctx:              _q.ctx.Clone(),
-		order:            append([]session.OrderOption{}, _q.order...),
-		inters:           append([]Interceptor{}, _q.inters...),
-		predicates:       append([]predicate.Session{}, _q.predicates...),
-		withIdentity:     _q.withIdentity.Clone(),
-		withApplication:  _q.withApplication.Clone(),
-		withIdentifier:   _q.withIdentifier.Clone(),
-		withOrganization: _q.withOrganization.Clone(),
-		withFlows:        _q.withFlows.Clone(),
+		config:             _q.config,
+		ctx:                _q.ctx.Clone(),
+		order:              append([]session.OrderOption{}, _q.order...),
+		inters:             append([]Interceptor{}, _q.inters...),
+		predicates:         append([]predicate.Session{}, _q.predicates...),
+		withIdentity:       _q.withIdentity.Clone(),
+		withApplication:    _q.withApplication.Clone(),
+		withIdentifier:     _q.withIdentifier.Clone(),
+		withOrganization:   _q.withOrganization.Clone(),
+		withFlows:          _q.withFlows.Clone(),
+		withAuthorizations: _q.withAuthorizations.Clone(),
 		// clone intermediate query.
 		sql:  _q.sql.Clone(),
 		path: _q.path,
@@ -435,6 +460,17 @@ func (_q *SessionQuery) WithFlows(opts ...func(*FlowQuery)) *SessionQuery {
 		opt(query)
 	}
 	_q.withFlows = query
+	return _q
+}
+
+// WithAuthorizations tells the query-builder to eager-load the nodes that are connected to
+// the "authorizations" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *SessionQuery) WithAuthorizations(opts ...func(*AuthorizationQuery)) *SessionQuery {
+	query := (&AuthorizationClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withAuthorizations = query
 	return _q
 }
 
@@ -516,12 +552,13 @@ func (_q *SessionQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Sess
 	var (
 		nodes       = []*Session{}
 		_spec       = _q.querySpec()
-		loadedTypes = [5]bool{
+		loadedTypes = [6]bool{
 			_q.withIdentity != nil,
 			_q.withApplication != nil,
 			_q.withIdentifier != nil,
 			_q.withOrganization != nil,
 			_q.withFlows != nil,
+			_q.withAuthorizations != nil,
 		}
 	)
 	_spec.ScanValues = func(columns []string) ([]any, error) {
@@ -570,6 +607,13 @@ func (_q *SessionQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Sess
 		if err := _q.loadFlows(ctx, query, nodes,
 			func(n *Session) { n.Edges.Flows = []*Flow{} },
 			func(n *Session, e *Flow) { n.Edges.Flows = append(n.Edges.Flows, e) }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withAuthorizations; query != nil {
+		if err := _q.loadAuthorizations(ctx, query, nodes,
+			func(n *Session) { n.Edges.Authorizations = []*Authorization{} },
+			func(n *Session, e *Authorization) { n.Edges.Authorizations = append(n.Edges.Authorizations, e) }); err != nil {
 			return nil, err
 		}
 	}
@@ -716,6 +760,39 @@ func (_q *SessionQuery) loadFlows(ctx context.Context, query *FlowQuery, nodes [
 	}
 	query.Where(predicate.Flow(func(s *sql.Selector) {
 		s.Where(sql.InValues(s.C(session.FlowsColumn), fks...))
+	}))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		fk := n.SessionID
+		if fk == nil {
+			return fmt.Errorf(`foreign-key "session_id" is nil for node %v`, n.ID)
+		}
+		node, ok := nodeids[*fk]
+		if !ok {
+			return fmt.Errorf(`unexpected referenced foreign-key "session_id" returned %v for node %v`, *fk, n.ID)
+		}
+		assign(node, n)
+	}
+	return nil
+}
+func (_q *SessionQuery) loadAuthorizations(ctx context.Context, query *AuthorizationQuery, nodes []*Session, init func(*Session), assign func(*Session, *Authorization)) error {
+	fks := make([]driver.Value, 0, len(nodes))
+	nodeids := make(map[uuid.UUID]*Session)
+	for i := range nodes {
+		fks = append(fks, nodes[i].ID)
+		nodeids[nodes[i].ID] = nodes[i]
+		if init != nil {
+			init(nodes[i])
+		}
+	}
+	if len(query.ctx.Fields) > 0 {
+		query.ctx.AppendFieldOnce(authorization.FieldSessionID)
+	}
+	query.Where(predicate.Authorization(func(s *sql.Selector) {
+		s.Where(sql.InValues(s.C(session.AuthorizationsColumn), fks...))
 	}))
 	neighbors, err := query.All(ctx)
 	if err != nil {

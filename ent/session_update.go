@@ -14,6 +14,7 @@ import (
 	"entgo.io/ent/schema/field"
 	"github.com/google/uuid"
 	"github.com/selfsame-id/selfsame/ent/application"
+	"github.com/selfsame-id/selfsame/ent/authorization"
 	"github.com/selfsame-id/selfsame/ent/flow"
 	"github.com/selfsame-id/selfsame/ent/identifier"
 	"github.com/selfsame-id/selfsame/ent/organization"
@@ -250,6 +251,60 @@ func (_u *SessionUpdate) ClearDescription() *SessionUpdate {
 	return _u
 }
 
+// SetScope sets the "scope" field.
+func (_u *SessionUpdate) SetScope(v string) *SessionUpdate {
+	_u.mutation.SetScope(v)
+	return _u
+}
+
+// SetNillableScope sets the "scope" field if the given value is not nil.
+func (_u *SessionUpdate) SetNillableScope(v *string) *SessionUpdate {
+	if v != nil {
+		_u.SetScope(*v)
+	}
+	return _u
+}
+
+// ClearScope clears the value of the "scope" field.
+func (_u *SessionUpdate) ClearScope() *SessionUpdate {
+	_u.mutation.ClearScope()
+	return _u
+}
+
+// SetParentID sets the "parent_id" field.
+func (_u *SessionUpdate) SetParentID(v uuid.UUID) *SessionUpdate {
+	_u.mutation.SetParentID(v)
+	return _u
+}
+
+// SetNillableParentID sets the "parent_id" field if the given value is not nil.
+func (_u *SessionUpdate) SetNillableParentID(v *uuid.UUID) *SessionUpdate {
+	if v != nil {
+		_u.SetParentID(*v)
+	}
+	return _u
+}
+
+// ClearParentID clears the value of the "parent_id" field.
+func (_u *SessionUpdate) ClearParentID() *SessionUpdate {
+	_u.mutation.ClearParentID()
+	return _u
+}
+
+// SetThirdParty sets the "third_party" field.
+func (_u *SessionUpdate) SetThirdParty(v bool) *SessionUpdate {
+	_u.mutation.SetThirdParty(v)
+	return _u
+}
+
+// SetNillableThirdParty sets the "third_party" field if the given value is not nil.
+func (_u *SessionUpdate) SetNillableThirdParty(v *bool) *SessionUpdate {
+	if v != nil {
+		_u.SetThirdParty(*v)
+	}
+	return _u
+}
+
 // SetApplicationID sets the "application" edge to the Application entity by ID.
 func (_u *SessionUpdate) SetApplicationID(id uuid.UUID) *SessionUpdate {
 	_u.mutation.SetApplicationID(id)
@@ -294,6 +349,21 @@ func (_u *SessionUpdate) AddFlows(v ...*Flow) *SessionUpdate {
 	return _u.AddFlowIDs(ids...)
 }
 
+// AddAuthorizationIDs adds the "authorizations" edge to the Authorization entity by IDs.
+func (_u *SessionUpdate) AddAuthorizationIDs(ids ...uuid.UUID) *SessionUpdate {
+	_u.mutation.AddAuthorizationIDs(ids...)
+	return _u
+}
+
+// AddAuthorizations adds the "authorizations" edges to the Authorization entity.
+func (_u *SessionUpdate) AddAuthorizations(v ...*Authorization) *SessionUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAuthorizationIDs(ids...)
+}
+
 // Mutation returns the SessionMutation object of the builder.
 func (_u *SessionUpdate) Mutation() *SessionMutation {
 	return _u.mutation
@@ -336,6 +406,27 @@ func (_u *SessionUpdate) RemoveFlows(v ...*Flow) *SessionUpdate {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveFlowIDs(ids...)
+}
+
+// ClearAuthorizations clears all "authorizations" edges to the Authorization entity.
+func (_u *SessionUpdate) ClearAuthorizations() *SessionUpdate {
+	_u.mutation.ClearAuthorizations()
+	return _u
+}
+
+// RemoveAuthorizationIDs removes the "authorizations" edge to Authorization entities by IDs.
+func (_u *SessionUpdate) RemoveAuthorizationIDs(ids ...uuid.UUID) *SessionUpdate {
+	_u.mutation.RemoveAuthorizationIDs(ids...)
+	return _u
+}
+
+// RemoveAuthorizations removes "authorizations" edges to Authorization entities.
+func (_u *SessionUpdate) RemoveAuthorizations(v ...*Authorization) *SessionUpdate {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAuthorizationIDs(ids...)
 }
 
 // Save executes the query and returns the number of nodes affected by the update operation.
@@ -431,6 +522,21 @@ func (_u *SessionUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	}
 	if _u.mutation.DescriptionCleared() {
 		_spec.ClearField(session.FieldDescription, field.TypeString)
+	}
+	if value, ok := _u.mutation.Scope(); ok {
+		_spec.SetField(session.FieldScope, field.TypeString, value)
+	}
+	if _u.mutation.ScopeCleared() {
+		_spec.ClearField(session.FieldScope, field.TypeString)
+	}
+	if value, ok := _u.mutation.ParentID(); ok {
+		_spec.SetField(session.FieldParentID, field.TypeUUID, value)
+	}
+	if _u.mutation.ParentIDCleared() {
+		_spec.ClearField(session.FieldParentID, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.ThirdParty(); ok {
+		_spec.SetField(session.FieldThirdParty, field.TypeBool, value)
 	}
 	if _u.mutation.ApplicationCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -557,6 +663,51 @@ func (_u *SessionUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(flow.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   session.AuthorizationsTable,
+			Columns: []string{session.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAuthorizationsIDs(); len(nodes) > 0 && !_u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   session.AuthorizationsTable,
+			Columns: []string{session.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AuthorizationsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   session.AuthorizationsTable,
+			Columns: []string{session.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {
@@ -800,6 +951,60 @@ func (_u *SessionUpdateOne) ClearDescription() *SessionUpdateOne {
 	return _u
 }
 
+// SetScope sets the "scope" field.
+func (_u *SessionUpdateOne) SetScope(v string) *SessionUpdateOne {
+	_u.mutation.SetScope(v)
+	return _u
+}
+
+// SetNillableScope sets the "scope" field if the given value is not nil.
+func (_u *SessionUpdateOne) SetNillableScope(v *string) *SessionUpdateOne {
+	if v != nil {
+		_u.SetScope(*v)
+	}
+	return _u
+}
+
+// ClearScope clears the value of the "scope" field.
+func (_u *SessionUpdateOne) ClearScope() *SessionUpdateOne {
+	_u.mutation.ClearScope()
+	return _u
+}
+
+// SetParentID sets the "parent_id" field.
+func (_u *SessionUpdateOne) SetParentID(v uuid.UUID) *SessionUpdateOne {
+	_u.mutation.SetParentID(v)
+	return _u
+}
+
+// SetNillableParentID sets the "parent_id" field if the given value is not nil.
+func (_u *SessionUpdateOne) SetNillableParentID(v *uuid.UUID) *SessionUpdateOne {
+	if v != nil {
+		_u.SetParentID(*v)
+	}
+	return _u
+}
+
+// ClearParentID clears the value of the "parent_id" field.
+func (_u *SessionUpdateOne) ClearParentID() *SessionUpdateOne {
+	_u.mutation.ClearParentID()
+	return _u
+}
+
+// SetThirdParty sets the "third_party" field.
+func (_u *SessionUpdateOne) SetThirdParty(v bool) *SessionUpdateOne {
+	_u.mutation.SetThirdParty(v)
+	return _u
+}
+
+// SetNillableThirdParty sets the "third_party" field if the given value is not nil.
+func (_u *SessionUpdateOne) SetNillableThirdParty(v *bool) *SessionUpdateOne {
+	if v != nil {
+		_u.SetThirdParty(*v)
+	}
+	return _u
+}
+
 // SetApplicationID sets the "application" edge to the Application entity by ID.
 func (_u *SessionUpdateOne) SetApplicationID(id uuid.UUID) *SessionUpdateOne {
 	_u.mutation.SetApplicationID(id)
@@ -844,6 +1049,21 @@ func (_u *SessionUpdateOne) AddFlows(v ...*Flow) *SessionUpdateOne {
 	return _u.AddFlowIDs(ids...)
 }
 
+// AddAuthorizationIDs adds the "authorizations" edge to the Authorization entity by IDs.
+func (_u *SessionUpdateOne) AddAuthorizationIDs(ids ...uuid.UUID) *SessionUpdateOne {
+	_u.mutation.AddAuthorizationIDs(ids...)
+	return _u
+}
+
+// AddAuthorizations adds the "authorizations" edges to the Authorization entity.
+func (_u *SessionUpdateOne) AddAuthorizations(v ...*Authorization) *SessionUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.AddAuthorizationIDs(ids...)
+}
+
 // Mutation returns the SessionMutation object of the builder.
 func (_u *SessionUpdateOne) Mutation() *SessionMutation {
 	return _u.mutation
@@ -886,6 +1106,27 @@ func (_u *SessionUpdateOne) RemoveFlows(v ...*Flow) *SessionUpdateOne {
 		ids[i] = v[i].ID
 	}
 	return _u.RemoveFlowIDs(ids...)
+}
+
+// ClearAuthorizations clears all "authorizations" edges to the Authorization entity.
+func (_u *SessionUpdateOne) ClearAuthorizations() *SessionUpdateOne {
+	_u.mutation.ClearAuthorizations()
+	return _u
+}
+
+// RemoveAuthorizationIDs removes the "authorizations" edge to Authorization entities by IDs.
+func (_u *SessionUpdateOne) RemoveAuthorizationIDs(ids ...uuid.UUID) *SessionUpdateOne {
+	_u.mutation.RemoveAuthorizationIDs(ids...)
+	return _u
+}
+
+// RemoveAuthorizations removes "authorizations" edges to Authorization entities.
+func (_u *SessionUpdateOne) RemoveAuthorizations(v ...*Authorization) *SessionUpdateOne {
+	ids := make([]uuid.UUID, len(v))
+	for i := range v {
+		ids[i] = v[i].ID
+	}
+	return _u.RemoveAuthorizationIDs(ids...)
 }
 
 // Where appends a list predicates to the SessionUpdate builder.
@@ -1012,6 +1253,21 @@ func (_u *SessionUpdateOne) sqlSave(ctx context.Context) (_node *Session, err er
 	if _u.mutation.DescriptionCleared() {
 		_spec.ClearField(session.FieldDescription, field.TypeString)
 	}
+	if value, ok := _u.mutation.Scope(); ok {
+		_spec.SetField(session.FieldScope, field.TypeString, value)
+	}
+	if _u.mutation.ScopeCleared() {
+		_spec.ClearField(session.FieldScope, field.TypeString)
+	}
+	if value, ok := _u.mutation.ParentID(); ok {
+		_spec.SetField(session.FieldParentID, field.TypeUUID, value)
+	}
+	if _u.mutation.ParentIDCleared() {
+		_spec.ClearField(session.FieldParentID, field.TypeUUID)
+	}
+	if value, ok := _u.mutation.ThirdParty(); ok {
+		_spec.SetField(session.FieldThirdParty, field.TypeBool, value)
+	}
 	if _u.mutation.ApplicationCleared() {
 		edge := &sqlgraph.EdgeSpec{
 			Rel:     sqlgraph.M2O,
@@ -1137,6 +1393,51 @@ func (_u *SessionUpdateOne) sqlSave(ctx context.Context) (_node *Session, err er
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(flow.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   session.AuthorizationsTable,
+			Columns: []string{session.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.RemovedAuthorizationsIDs(); len(nodes) > 0 && !_u.mutation.AuthorizationsCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   session.AuthorizationsTable,
+			Columns: []string{session.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.AuthorizationsIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.O2M,
+			Inverse: false,
+			Table:   session.AuthorizationsTable,
+			Columns: []string{session.AuthorizationsColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(authorization.FieldID, field.TypeUUID),
 			},
 		}
 		for _, k := range nodes {

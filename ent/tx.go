@@ -20,8 +20,12 @@ type Tx struct {
 	AuditEvent *AuditEventClient
 	// AuthStrategy is the client for interacting with the AuthStrategy builders.
 	AuthStrategy *AuthStrategyClient
+	// Authorization is the client for interacting with the Authorization builders.
+	Authorization *AuthorizationClient
 	// Challenge is the client for interacting with the Challenge builders.
 	Challenge *ChallengeClient
+	// Consent is the client for interacting with the Consent builders.
+	Consent *ConsentClient
 	// Counter is the client for interacting with the Counter builders.
 	Counter *CounterClient
 	// DataKey is the client for interacting with the DataKey builders.
@@ -185,7 +189,9 @@ func (tx *Tx) init() {
 	tx.Assignment = NewAssignmentClient(tx.config)
 	tx.AuditEvent = NewAuditEventClient(tx.config)
 	tx.AuthStrategy = NewAuthStrategyClient(tx.config)
+	tx.Authorization = NewAuthorizationClient(tx.config)
 	tx.Challenge = NewChallengeClient(tx.config)
+	tx.Consent = NewConsentClient(tx.config)
 	tx.Counter = NewCounterClient(tx.config)
 	tx.DataKey = NewDataKeyClient(tx.config)
 	tx.Device = NewDeviceClient(tx.config)

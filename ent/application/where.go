@@ -81,6 +81,11 @@ func AssignedOnly(v bool) predicate.Application {
 	return predicate.Application(sql.FieldEQ(FieldAssignedOnly, v))
 }
 
+// IDTokenAlgorithm applies equality check predicate on the "id_token_algorithm" field. It's identical to IDTokenAlgorithmEQ.
+func IDTokenAlgorithm(v string) predicate.Application {
+	return predicate.Application(sql.FieldEQ(FieldIDTokenAlgorithm, v))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.Application {
 	return predicate.Application(sql.FieldEQ(FieldCreatedAt, v))
@@ -256,6 +261,81 @@ func AssignedOnlyNEQ(v bool) predicate.Application {
 	return predicate.Application(sql.FieldNEQ(FieldAssignedOnly, v))
 }
 
+// PostLogoutRedirectUrisIsNil applies the IsNil predicate on the "post_logout_redirect_uris" field.
+func PostLogoutRedirectUrisIsNil() predicate.Application {
+	return predicate.Application(sql.FieldIsNull(FieldPostLogoutRedirectUris))
+}
+
+// PostLogoutRedirectUrisNotNil applies the NotNil predicate on the "post_logout_redirect_uris" field.
+func PostLogoutRedirectUrisNotNil() predicate.Application {
+	return predicate.Application(sql.FieldNotNull(FieldPostLogoutRedirectUris))
+}
+
+// IDTokenAlgorithmEQ applies the EQ predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmEQ(v string) predicate.Application {
+	return predicate.Application(sql.FieldEQ(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmNEQ applies the NEQ predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmNEQ(v string) predicate.Application {
+	return predicate.Application(sql.FieldNEQ(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmIn applies the In predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmIn(vs ...string) predicate.Application {
+	return predicate.Application(sql.FieldIn(FieldIDTokenAlgorithm, vs...))
+}
+
+// IDTokenAlgorithmNotIn applies the NotIn predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmNotIn(vs ...string) predicate.Application {
+	return predicate.Application(sql.FieldNotIn(FieldIDTokenAlgorithm, vs...))
+}
+
+// IDTokenAlgorithmGT applies the GT predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmGT(v string) predicate.Application {
+	return predicate.Application(sql.FieldGT(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmGTE applies the GTE predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmGTE(v string) predicate.Application {
+	return predicate.Application(sql.FieldGTE(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmLT applies the LT predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmLT(v string) predicate.Application {
+	return predicate.Application(sql.FieldLT(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmLTE applies the LTE predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmLTE(v string) predicate.Application {
+	return predicate.Application(sql.FieldLTE(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmContains applies the Contains predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmContains(v string) predicate.Application {
+	return predicate.Application(sql.FieldContains(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmHasPrefix applies the HasPrefix predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmHasPrefix(v string) predicate.Application {
+	return predicate.Application(sql.FieldHasPrefix(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmHasSuffix applies the HasSuffix predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmHasSuffix(v string) predicate.Application {
+	return predicate.Application(sql.FieldHasSuffix(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmEqualFold applies the EqualFold predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmEqualFold(v string) predicate.Application {
+	return predicate.Application(sql.FieldEqualFold(FieldIDTokenAlgorithm, v))
+}
+
+// IDTokenAlgorithmContainsFold applies the ContainsFold predicate on the "id_token_algorithm" field.
+func IDTokenAlgorithmContainsFold(v string) predicate.Application {
+	return predicate.Application(sql.FieldContainsFold(FieldIDTokenAlgorithm, v))
+}
+
 // HasSessions applies the HasEdge predicate on the "sessions" edge.
 func HasSessions() predicate.Application {
 	return predicate.Application(func(s *sql.Selector) {
@@ -317,6 +397,52 @@ func HasAssignments() predicate.Application {
 func HasAssignmentsWith(preds ...predicate.Assignment) predicate.Application {
 	return predicate.Application(func(s *sql.Selector) {
 		step := newAssignmentsStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasConsents applies the HasEdge predicate on the "consents" edge.
+func HasConsents() predicate.Application {
+	return predicate.Application(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, ConsentsTable, ConsentsColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasConsentsWith applies the HasEdge predicate on the "consents" edge with a given conditions (other predicates).
+func HasConsentsWith(preds ...predicate.Consent) predicate.Application {
+	return predicate.Application(func(s *sql.Selector) {
+		step := newConsentsStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
+// HasAuthorizations applies the HasEdge predicate on the "authorizations" edge.
+func HasAuthorizations() predicate.Application {
+	return predicate.Application(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, AuthorizationsTable, AuthorizationsColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasAuthorizationsWith applies the HasEdge predicate on the "authorizations" edge with a given conditions (other predicates).
+func HasAuthorizationsWith(preds ...predicate.Authorization) predicate.Application {
+	return predicate.Application(func(s *sql.Selector) {
+		step := newAuthorizationsStep()
 		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
 			for _, p := range preds {
 				p(s)

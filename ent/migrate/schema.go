@@ -19,6 +19,8 @@ var (
 		{Name: "first_party", Type: field.TypeBool},
 		{Name: "assigned_only", Type: field.TypeBool, Default: false},
 		{Name: "redirect_uris", Type: field.TypeJSON},
+		{Name: "post_logout_redirect_uris", Type: field.TypeJSON, Nullable: true},
+		{Name: "id_token_algorithm", Type: field.TypeString, Size: 2147483647, Default: "RS256"},
 	}
 	// ClientsTable holds the schema information for the "clients" table.
 	ClientsTable = &schema.Table{
@@ -171,6 +173,49 @@ var (
 			},
 		},
 	}
+	// AuthorizationsColumns holds the columns for the "authorizations" table.
+	AuthorizationsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "token_hash", Type: field.TypeBytes, Unique: true},
+		{Name: "state", Type: field.TypeBytes},
+		{Name: "exchanged", Type: field.TypeBool, Default: false},
+		{Name: "expires_at", Type: field.TypeTime},
+		{Name: "client_id", Type: field.TypeUUID},
+		{Name: "session_id", Type: field.TypeUUID, Nullable: true},
+	}
+	// AuthorizationsTable holds the schema information for the "authorizations" table.
+	AuthorizationsTable = &schema.Table{
+		Name:       "authorizations",
+		Columns:    AuthorizationsColumns,
+		PrimaryKey: []*schema.Column{AuthorizationsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "authorizations_clients_authorizations",
+				Columns:    []*schema.Column{AuthorizationsColumns[6]},
+				RefColumns: []*schema.Column{ClientsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "authorizations_sessions_authorizations",
+				Columns:    []*schema.Column{AuthorizationsColumns[7]},
+				RefColumns: []*schema.Column{SessionsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "authorization_session_id",
+				Unique:  false,
+				Columns: []*schema.Column{AuthorizationsColumns[7]},
+			},
+			{
+				Name:    "authorization_expires_at",
+				Unique:  false,
+				Columns: []*schema.Column{AuthorizationsColumns[5]},
+			},
+		},
+	}
 	// ChallengesColumns holds the columns for the "challenges" table.
 	ChallengesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeUUID},
@@ -204,6 +249,47 @@ var (
 				Name:    "challenge_secret_hash",
 				Unique:  false,
 				Columns: []*schema.Column{ChallengesColumns[3]},
+			},
+		},
+	}
+	// ConsentsColumns holds the columns for the "consents" table.
+	ConsentsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeUUID},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "scopes", Type: field.TypeJSON},
+		{Name: "updated_at", Type: field.TypeTime},
+		{Name: "client_id", Type: field.TypeUUID},
+		{Name: "identity_id", Type: field.TypeUUID},
+	}
+	// ConsentsTable holds the schema information for the "consents" table.
+	ConsentsTable = &schema.Table{
+		Name:       "consents",
+		Columns:    ConsentsColumns,
+		PrimaryKey: []*schema.Column{ConsentsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "consents_clients_consents",
+				Columns:    []*schema.Column{ConsentsColumns[4]},
+				RefColumns: []*schema.Column{ClientsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "consents_identities_consents",
+				Columns:    []*schema.Column{ConsentsColumns[5]},
+				RefColumns: []*schema.Column{IdentitiesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "consent_identity_id_client_id",
+				Unique:  true,
+				Columns: []*schema.Column{ConsentsColumns[5], ConsentsColumns[4]},
+			},
+			{
+				Name:    "consent_client_id",
+				Unique:  false,
+				Columns: []*schema.Column{ConsentsColumns[4]},
 			},
 		},
 	}
@@ -628,6 +714,9 @@ var (
 		{Name: "rotations", Type: field.TypeJSON, Nullable: true},
 		{Name: "ip_address", Type: field.TypeString, Nullable: true, Size: 2147483647},
 		{Name: "description", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "scope", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "parent_id", Type: field.TypeUUID, Nullable: true},
+		{Name: "third_party", Type: field.TypeBool, Default: false},
 		{Name: "client_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "identifier_id", Type: field.TypeUUID, Nullable: true},
 		{Name: "identity_id", Type: field.TypeUUID},
@@ -641,25 +730,25 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "sessions_clients_sessions",
-				Columns:    []*schema.Column{SessionsColumns[11]},
+				Columns:    []*schema.Column{SessionsColumns[14]},
 				RefColumns: []*schema.Column{ClientsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "sessions_identifiers_sessions",
-				Columns:    []*schema.Column{SessionsColumns[12]},
+				Columns:    []*schema.Column{SessionsColumns[15]},
 				RefColumns: []*schema.Column{IdentifiersColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "sessions_identities_sessions",
-				Columns:    []*schema.Column{SessionsColumns[13]},
+				Columns:    []*schema.Column{SessionsColumns[16]},
 				RefColumns: []*schema.Column{IdentitiesColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "sessions_organizations_sessions",
-				Columns:    []*schema.Column{SessionsColumns[14]},
+				Columns:    []*schema.Column{SessionsColumns[17]},
 				RefColumns: []*schema.Column{OrganizationsColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -668,17 +757,17 @@ var (
 			{
 				Name:    "session_identity_id",
 				Unique:  false,
-				Columns: []*schema.Column{SessionsColumns[13]},
+				Columns: []*schema.Column{SessionsColumns[16]},
 			},
 			{
 				Name:    "session_identifier_id",
 				Unique:  false,
-				Columns: []*schema.Column{SessionsColumns[12]},
+				Columns: []*schema.Column{SessionsColumns[15]},
 			},
 			{
 				Name:    "session_organization_id",
 				Unique:  false,
-				Columns: []*schema.Column{SessionsColumns[14]},
+				Columns: []*schema.Column{SessionsColumns[17]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "organization_id IS NOT NULL",
 				},
@@ -731,7 +820,9 @@ var (
 		AssignmentsTable,
 		AuditEventsTable,
 		AuthStrategiesTable,
+		AuthorizationsTable,
 		ChallengesTable,
+		ConsentsTable,
 		CountersTable,
 		DataKeysTable,
 		DevicesTable,
@@ -758,7 +849,11 @@ func init() {
 	AssignmentsTable.ForeignKeys[2].RefTable = OrganizationsTable
 	AssignmentsTable.ForeignKeys[3].RefTable = RolesTable
 	AuthStrategiesTable.ForeignKeys[0].RefTable = IdentitiesTable
+	AuthorizationsTable.ForeignKeys[0].RefTable = ClientsTable
+	AuthorizationsTable.ForeignKeys[1].RefTable = SessionsTable
 	ChallengesTable.ForeignKeys[0].RefTable = FlowsTable
+	ConsentsTable.ForeignKeys[0].RefTable = ClientsTable
+	ConsentsTable.ForeignKeys[1].RefTable = IdentitiesTable
 	DevicesTable.ForeignKeys[0].RefTable = ClientsTable
 	DevicesTable.ForeignKeys[1].RefTable = IdentitiesTable
 	FailedDeliveriesTable.ForeignKeys[0].RefTable = AuditEventsTable

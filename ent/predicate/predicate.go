@@ -18,8 +18,14 @@ type AuditEvent func(*sql.Selector)
 // AuthStrategy is the predicate function for authstrategy builders.
 type AuthStrategy func(*sql.Selector)
 
+// Authorization is the predicate function for authorization builders.
+type Authorization func(*sql.Selector)
+
 // Challenge is the predicate function for challenge builders.
 type Challenge func(*sql.Selector)
+
+// Consent is the predicate function for consent builders.
+type Consent func(*sql.Selector)
 
 // Counter is the predicate function for counter builders.
 type Counter func(*sql.Selector)

@@ -28,10 +28,18 @@ func (Application) Fields() []ent.Field {
 		field.Bool("first_party"),
 		field.Bool("assigned_only").Default(false).Comment("Admits only people who hold a role in it."),
 		field.Strings("redirect_uris"),
+		field.Strings("post_logout_redirect_uris").Optional(),
+		field.Text("id_token_algorithm").Default("RS256"),
 	}
 }
 
 // Edges of an Application.
 func (Application) Edges() []ent.Edge {
-	return []ent.Edge{owns("sessions", Session.Type), owns("devices", Device.Type), owns("assignments", Assignment.Type)}
+	return []ent.Edge{
+		owns("sessions", Session.Type),
+		owns("devices", Device.Type),
+		owns("assignments", Assignment.Type),
+		owns("consents", Consent.Type),
+		owns("authorizations", Authorization.Type),
+	}
 }

@@ -44,6 +44,7 @@ func (Identity) Edges() []ent.Edge {
 		owns("sessions", Session.Type),
 		owns("flows", Flow.Type),
 		owns("assignments", Assignment.Type),
+		owns("consents", Consent.Type),
 	}
 }
 

@@ -34,6 +34,10 @@ func (Session) Fields() []ent.Field {
 		field.JSON("rotations", []time.Time{}).Optional().Comment("When the latest refresh tokens were used, newest first."),
 		optionalText("ip_address"),
 		optionalText("description"),
+		field.Text("scope").Optional().Nillable().Comment("Separated by spaces. Null unless the session came through OAuth."),
+		field.UUID("parent_id", uuid.UUID{}).Optional().Nillable().
+			Comment("The browser's session that approved this one. No foreign key: either may expire first."),
+		field.Bool("third_party").Default(false).Comment("Its client was a third party when it began. Promoting the client does not change that."),
 	}
 }
 
@@ -45,6 +49,7 @@ func (Session) Edges() []ent.Edge {
 		edge.From("identifier", Identifier.Type).Ref("sessions").Field("identifier_id").Unique(),
 		edge.From("organization", Organization.Type).Ref("sessions").Field("organization_id").Unique(),
 		owns("flows", Flow.Type),
+		owns("authorizations", Authorization.Type),
 	}
 }
 

@@ -41,6 +41,12 @@ const (
 	FieldIPAddress = "ip_address"
 	// FieldDescription holds the string denoting the description field in the database.
 	FieldDescription = "description"
+	// FieldScope holds the string denoting the scope field in the database.
+	FieldScope = "scope"
+	// FieldParentID holds the string denoting the parent_id field in the database.
+	FieldParentID = "parent_id"
+	// FieldThirdParty holds the string denoting the third_party field in the database.
+	FieldThirdParty = "third_party"
 	// EdgeIdentity holds the string denoting the identity edge name in mutations.
 	EdgeIdentity = "identity"
 	// EdgeApplication holds the string denoting the application edge name in mutations.
@@ -51,6 +57,8 @@ const (
 	EdgeOrganization = "organization"
 	// EdgeFlows holds the string denoting the flows edge name in mutations.
 	EdgeFlows = "flows"
+	// EdgeAuthorizations holds the string denoting the authorizations edge name in mutations.
+	EdgeAuthorizations = "authorizations"
 	// Table holds the table name of the session in the database.
 	Table = "sessions"
 	// IdentityTable is the table that holds the identity relation/edge.
@@ -88,6 +96,13 @@ const (
 	FlowsInverseTable = "flows"
 	// FlowsColumn is the table column denoting the flows relation/edge.
 	FlowsColumn = "session_id"
+	// AuthorizationsTable is the table that holds the authorizations relation/edge.
+	AuthorizationsTable = "authorizations"
+	// AuthorizationsInverseTable is the table name for the Authorization entity.
+	// It exists in this package in order to avoid circular dependency with the "authorization" package.
+	AuthorizationsInverseTable = "authorizations"
+	// AuthorizationsColumn is the table column denoting the authorizations relation/edge.
+	AuthorizationsColumn = "session_id"
 )
 
 // Columns holds all SQL columns for session fields.
@@ -107,6 +122,9 @@ var Columns = []string{
 	FieldRotations,
 	FieldIPAddress,
 	FieldDescription,
+	FieldScope,
+	FieldParentID,
+	FieldThirdParty,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -124,6 +142,8 @@ var (
 	DefaultEarlierAuthTime int64
 	// DefaultRefreshGeneration holds the default value on creation for the "refresh_generation" field.
 	DefaultRefreshGeneration int64
+	// DefaultThirdParty holds the default value on creation for the "third_party" field.
+	DefaultThirdParty bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() uuid.UUID
 )
@@ -201,6 +221,21 @@ func ByDescription(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldDescription, opts...).ToFunc()
 }
 
+// ByScope orders the results by the scope field.
+func ByScope(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldScope, opts...).ToFunc()
+}
+
+// ByParentID orders the results by the parent_id field.
+func ByParentID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldParentID, opts...).ToFunc()
+}
+
+// ByThirdParty orders the results by the third_party field.
+func ByThirdParty(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldThirdParty, opts...).ToFunc()
+}
+
 // ByIdentityField orders the results by identity field.
 func ByIdentityField(field string, opts ...sql.OrderTermOption) OrderOption {
 	return func(s *sql.Selector) {
@@ -242,6 +277,20 @@ func ByFlows(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
 		sqlgraph.OrderByNeighborTerms(s, newFlowsStep(), append([]sql.OrderTerm{term}, terms...)...)
 	}
 }
+
+// ByAuthorizationsCount orders the results by authorizations count.
+func ByAuthorizationsCount(opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborsCount(s, newAuthorizationsStep(), opts...)
+	}
+}
+
+// ByAuthorizations orders the results by authorizations terms.
+func ByAuthorizations(term sql.OrderTerm, terms ...sql.OrderTerm) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborTerms(s, newAuthorizationsStep(), append([]sql.OrderTerm{term}, terms...)...)
+	}
+}
 func newIdentityStep() *sqlgraph.Step {
 	return sqlgraph.NewStep(
 		sqlgraph.From(Table, FieldID),
@@ -275,5 +324,12 @@ func newFlowsStep() *sqlgraph.Step {
 		sqlgraph.From(Table, FieldID),
 		sqlgraph.To(FlowsInverseTable, FieldID),
 		sqlgraph.Edge(sqlgraph.O2M, false, FlowsTable, FlowsColumn),
+	)
+}
+func newAuthorizationsStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(AuthorizationsInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.O2M, false, AuthorizationsTable, AuthorizationsColumn),
 	)
 }
