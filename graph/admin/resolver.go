@@ -3,7 +3,6 @@
 package admin
 
 import (
-	"cmp"
 	"net/http"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -21,13 +20,9 @@ import (
 func Handler(service *admin.Service, edge *web.Edge) http.Handler {
 	api := gqlhttp.New(NewExecutableSchema(Config{Resolvers: resolver{service}}), gqlhttp.Options{Present: edge.Present})
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		ctx, err := service.Authorize(r.Context(), web.ClientCredentials(r))
-		if fault.Has(err, fault.Unauthenticated) {
-			w.Header().Set("WWW-Authenticate", `Basic realm="clients"`)
-			err = cmp.Or(edge.Throttle.Take(r.Context()), err)
-		}
+		ctx, err := service.Authorize(r.Context(), edge.ClientCredentials(r))
 		if err != nil {
-			edge.Refuse(w, r, err)
+			edge.Refuse(w, r, edge.ChallengeClient(w, r, err))
 			return
 		}
 		api.ServeHTTP(w, r.WithContext(ctx))

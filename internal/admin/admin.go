@@ -31,6 +31,7 @@ type Service struct {
 	Mail      *mail.Mailer
 	Eraser    *erasure.Eraser
 	Questions Questions
+	Gate      clients.Gate
 	// SignUp and Recovery make the links that an operator has sent.
 	SignUp   *signup.Service
 	Recovery *recovery.Service
@@ -39,10 +40,11 @@ type Service struct {
 
 // Authorize lets in a client with the scope admin. What is done with the context is recorded as its doing.
 func (s *Service) Authorize(ctx context.Context, credentials clients.Credentials) (context.Context, error) {
-	if err := clients.Authorize(ctx, s.Store, credentials, clients.ScopeAdmin); err != nil {
+	id, err := s.Gate.Authorize(ctx, credentials, clients.ScopeAdmin)
+	if err != nil {
 		return nil, err
 	}
-	return audit.ByClient(ctx, uuid.MustParse(credentials.ID)), nil
+	return audit.ByClient(ctx, id), nil
 }
 
 // edit changes a person who is under lock, and returns the event to record.

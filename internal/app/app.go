@@ -14,6 +14,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/admin"
 	"github.com/selfsame-id/selfsame/internal/allowlist"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/config"
 	"github.com/selfsame-id/selfsame/internal/erasure"
 	"github.com/selfsame-id/selfsame/internal/hashwrap"
@@ -143,8 +144,9 @@ func (a *App) wire(ctx context.Context) (err error) {
 	a.Admin = &admin.Service{
 		Store: st, Directory: a.signIn.Directory, Methods: a.signIn.Methods, Sessions: a.sessions, Audit: events, Mail: mailer, Eraser: a.account.Eraser,
 		Questions: admin.Questions{Asker: a.account.Asker, State: answersState},
-		SignUp: a.signUp, Recovery: a.recovery,
+		SignUp:    a.signUp, Recovery: a.recovery,
 	}
+	a.Admin.Gate = clients.Gate{Store: st, Tokens: a.Tokens}
 	a.Admin.Webhooks = webhooks.New(st, a.outbox, events)
 	if a.options.Command {
 		return nil

@@ -26,7 +26,7 @@ func (a *App) routes() http.Handler {
 
 	mux := http.NewServeMux()
 	api := &rest.API{
-		Edge: edge, SignIn: a.signIn, SignUp: a.signUp, Recovery: a.recovery, Backend: &backend.Service{Store: a.Store},
+		Edge: edge, SignIn: a.signIn, SignUp: a.signUp, Recovery: a.recovery, Backend: &backend.Service{Store: a.Store, Gate: a.Admin.Gate},
 		Tokens: a.Tokens, Options: a.account.Options, Gallery: a.account.Gallery, Version: a.options.Version,
 	}
 	api.Register(mux)

@@ -14,7 +14,10 @@ import (
 )
 
 // Service answers clients.
-type Service struct{ Store *store.Store }
+type Service struct {
+	Store *store.Store
+	Gate  clients.Gate
+}
 
 // Record is what a client may know of a person.
 type Record struct {
@@ -28,7 +31,7 @@ type Record struct {
 
 // User returns a person to a client that has the userinfo scope.
 func (s *Service) User(ctx context.Context, client clients.Credentials, id uuid.UUID) (*Record, error) {
-	if err := clients.Authorize(ctx, s.Store, client, clients.ScopeUserinfo); err != nil {
+	if _, err := s.Gate.Authorize(ctx, client, clients.ScopeUserinfo); err != nil {
 		return nil, err
 	}
 	person, err := identities.Load(ctx, s.Store.Read, id)

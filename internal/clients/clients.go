@@ -29,7 +29,7 @@ const (
 // DigestPurpose seals the digest of a client's secret.
 const DigestPurpose = "client secret"
 
-var errCredentials = fault.New(fault.Unauthenticated, "Send a client's id and secret with HTTP Basic authentication.")
+var errCredentials = fault.New(fault.Unauthenticated, "Send a client's id and secret with HTTP Basic authentication, or its token as a bearer token.")
 
 // Registration describes a new client.
 type Registration struct {
@@ -47,6 +47,8 @@ type Registration struct {
 type Credentials struct {
 	ID     string       `json:"clientId"`
 	Secret secret.Plain `json:"clientSecret,omitempty"`
+	// Token, from the client-credentials grant, stands in for both.
+	Token secret.Plain `json:"-"`
 }
 
 // clean checks a registration, and returns it as it is stored.
@@ -112,24 +114,6 @@ func find(ctx context.Context, db *ent.Client, id string) (*ent.Application, err
 	}
 	row, err := db.Application.Get(ctx, parsed)
 	return row, ent.MaskNotFound(err)
-}
-
-// Authorize checks a client's secret and network address, and that it holds scope.
-func Authorize(ctx context.Context, st *store.Store, credentials Credentials, scope string) error {
-	row, err := find(ctx, st.Read, credentials.ID)
-	if err != nil {
-		return err
-	}
-	if row == nil || !st.Keys.Matches(DigestPurpose, row.SecretHash, credentials.Secret) {
-		return errCredentials
-	}
-	if err := Admit(ctx, st.Read, row.ID); err != nil {
-		return err
-	}
-	if !slices.Contains(row.Scopes, scope) {
-		return fault.New(fault.Forbidden, "This client does not have the scope "+scope+".")
-	}
-	return nil
 }
 
 // FirstParty returns the id of a client that may use the REST flows, or nil for the built-in one.

@@ -14,6 +14,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/counter"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/flows"
+	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
 
@@ -71,8 +72,10 @@ func audienceOf(f flows.Flow) Audience {
 	return Stranger
 }
 
-func (l *Limiter) key(parts ...string) string {
-	return base64.RawURLEncoding.EncodeToString(l.store.Keys.Hash("counter", parts...))
+func (l *Limiter) key(parts ...string) string { return counterKey(l.store.Keys, parts...) }
+
+func counterKey(keys *secret.Keyring, parts ...string) string {
+	return base64.RawURLEncoding.EncodeToString(keys.Hash("counter", parts...))
 }
 
 // change applies fn to a counter under a lock. One that is missing or has

@@ -65,6 +65,7 @@ func (a *API) newDocument() *huma.OpenAPI {
 				"accessToken": {Type: "http", Scheme: "bearer", BearerFormat: "JWT"},
 				"cookie":      {Type: "apiKey", In: "cookie", Name: a.Edge.CookieName(web.SessionCookie)},
 				"client":      {Type: "http", Scheme: "basic"},
+				"clientToken": {Type: "http", Scheme: "bearer", BearerFormat: "JWT"},
 			},
 		},
 	}

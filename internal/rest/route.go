@@ -13,7 +13,7 @@ import (
 
 var (
 	bySession = []map[string][]string{{"accessToken": {}}, {"cookie": {}}}
-	byClient  = []map[string][]string{{"client": {}}}
+	byClient  = []map[string][]string{{"client": {}}, {"clientToken": {}}}
 )
 
 // route is one operation of the API.

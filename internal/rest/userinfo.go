@@ -1,7 +1,6 @@
 package rest
 
 import (
-	"cmp"
 	"net/http"
 	"time"
 
@@ -9,11 +8,8 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/activation"
-	"github.com/selfsame-id/selfsame/internal/clients"
-	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
-	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/web"
 )
 
@@ -103,14 +99,9 @@ func (a *API) userinfoRoutes() {
 		})
 	get(a, route{path: "/api/users/{id}", summary: "A person, for a client with the scope userinfo", security: byClient},
 		func(w http.ResponseWriter, r *http.Request) (userRecord, error) {
-			id, password, _ := r.BasicAuth()
-			record, err := a.Backend.User(r.Context(), clients.Credentials{ID: id, Secret: secret.Plain(password)}, web.ID(r.PathValue("id")))
-			if fault.Has(err, fault.Unauthenticated) {
-				w.Header().Set("WWW-Authenticate", `Basic realm="clients"`)
-				err = cmp.Or(a.Edge.Throttle.Take(r.Context()), err)
-			}
+			record, err := a.Backend.User(r.Context(), a.Edge.ClientCredentials(r), web.ID(r.PathValue("id")))
 			if err != nil {
-				return userRecord{}, err
+				return userRecord{}, a.Edge.ChallengeClient(w, r, err)
 			}
 			return userRecord{
 				UserInfo: userInfo(record.User), Status: record.User.Status, Reference: record.User.Reference, AnonymizedAt: record.AnonymizedAt,
