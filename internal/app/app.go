@@ -151,7 +151,9 @@ func (a *App) wire(ctx context.Context) (err error) {
 	if a.options.Command {
 		return nil
 	}
-	a.handler = a.routes()
+	if a.handler, err = a.routes(); err != nil {
+		return err
+	}
 	a.Digests = &hashwrap.Chore{Store: st, Hashes: a.hashes}
 	a.outbox.Every("wrap fast digests", hashwrap.Interval, a.Digests.Run)
 	a.outbox.Every("sweep", sweepInterval, a.Sweep)

@@ -9,14 +9,13 @@ import (
 	admingraph "github.com/selfsame-id/selfsame/graph/admin"
 	"github.com/selfsame-id/selfsame/internal/backend"
 	"github.com/selfsame-id/selfsame/internal/gqlhttp/graphiql"
-	"github.com/selfsame-id/selfsame/internal/pages"
 	"github.com/selfsame-id/selfsame/internal/rest"
 	"github.com/selfsame-id/selfsame/internal/web"
 )
 
 const readinessTimeout = 2 * time.Second
 
-func (a *App) routes() http.Handler {
+func (a *App) routes() (http.Handler, error) {
 	cfg := a.config
 	edge := &web.Edge{Log: a.options.Log, Sessions: a.sessions, Allowed: a.signIn.Allowed, TrustedProxies: cfg.TrustedProxies, Closing: a.closing}
 	edge.CookieDomain = cfg.Session.CookieDomain
@@ -32,7 +31,11 @@ func (a *App) routes() http.Handler {
 	api.Register(mux)
 	mux.Handle("/graphql", graph.Handler(a.account, edge))
 	mux.Handle("/admin/graphql", admingraph.Handler(a.Admin, edge))
-	pages.Register(mux, pages.Options{AppName: cfg.AppName, Inbox: a.inbox})
+	site, err := a.site(edge)
+	if err != nil {
+		return nil, err
+	}
+	site.Register(mux)
 	if cfg.Dev {
 		explorer := graphiql.Handler("/dev/graphiql", "/graphql")
 		mux.Handle("GET /dev/graphiql", explorer)
@@ -50,5 +53,5 @@ func (a *App) routes() http.Handler {
 		}
 		healthy(w, r)
 	})
-	return edge.Wrap(mux)
+	return edge.Wrap(mux), nil
 }

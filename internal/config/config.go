@@ -25,6 +25,7 @@ type Config struct {
 	DataDir   string       `key:"dataDir" default:"./data" doc:"The directory for the SQLite file and its generated secret."`
 	Secret    secret.Plain `key:"secret" format:"masterSecret" doc:"The master secret, of 32 characters or more. Generated for SQLite, required with database.url."`
 	AppName   string       `key:"appName" default:"Selfsame" doc:"The name shown in mail and on pages."`
+	Theme     Theme        `key:"theme"`
 	Database  Database     `key:"database"`
 
 	AllowedOrigins    []string       `key:"allowedOrigins" format:"origin" doc:"The exact origins whose pages may call the API. No wildcards."`

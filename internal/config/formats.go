@@ -24,7 +24,9 @@ const minSecretLength = 32
 // pass on a parser's error, which would quote the text and any password in it.
 var formats = map[string]func(string) (string, error){
 	"baseUrl":      baseURL,
+	"color":        color,
 	"hostPort":     hostPort,
+	"imageUrl":     imageURL,
 	"mailbox":      mailbox,
 	"masterSecret": masterSecret,
 	"name":         name,

@@ -1,13 +1,12 @@
 package pages
 
 import (
-	"encoding/json"
-	"html/template"
 	"net/http"
 	"strings"
 
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/loginid"
+	"github.com/selfsame-id/selfsame/internal/web"
 )
 
 type inboxView struct {
@@ -15,28 +14,21 @@ type inboxView struct {
 	Entries []inbox.Entry
 }
 
-func (s site) inboxPage(page *template.Template) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		to := recipient(r.URL.Query().Get("to"))
-		entries, err := s.Inbox.List(r.Context(), to)
-		if err != nil {
-			fail(w, r, err)
-			return
-		}
-		s.render(w, r, page, inboxView{To: to, Entries: entries})
+func (s *Site) inboxPage(w http.ResponseWriter, r *http.Request) error {
+	to := recipient(r.URL.Query().Get("to"))
+	entries, err := s.Inbox.List(r.Context(), to)
+	if err == nil {
+		s.Render(w, r, http.StatusOK, "inbox", inboxView{To: to, Entries: entries})
 	}
+	return err
 }
 
-func (s site) inboxJSON(w http.ResponseWriter, r *http.Request) {
+func (s *Site) inboxJSON(w http.ResponseWriter, r *http.Request) error {
 	entries, err := s.Inbox.List(r.Context(), recipient(r.URL.Query().Get("to")))
-	if err != nil {
-		fail(w, r, err)
-		return
+	if err == nil {
+		web.WriteJSON(w, entries)
 	}
-	w.Header().Set("Content-Type", "application/json")
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false) // Links are copied from a terminal.
-	_ = encoder.Encode(entries)  // Only a visitor who has left makes this fail.
+	return err
 }
 
 // recipient normalises the address in a query, where an unescaped + arrives as
@@ -50,11 +42,4 @@ func recipient(typed string) string {
 		return "+" + trimmed
 	}
 	return trimmed
-}
-
-// toInbox serves the address that a developer opens first. http.Redirect would
-// make the location absolute, and so lose a path prefix.
-func toInbox(w http.ResponseWriter, _ *http.Request) {
-	w.Header().Set("Location", "dev/inbox")
-	w.WriteHeader(http.StatusFound)
 }

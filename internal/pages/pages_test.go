@@ -11,19 +11,27 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/pages"
+	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/store"
 	"github.com/selfsame-id/selfsame/internal/store/storetest"
+	"github.com/selfsame-id/selfsame/internal/web"
 )
 
-// serve returns the pages' URL. It has a path prefix, as behind some proxies.
+// serve returns the URL of pages that have no use cases behind them.
 func serve(t *testing.T, box *inbox.Inbox) string {
+	languages, err := i18n.New(map[string]i18n.Catalog{"de": {"Sign in": "Anmelden"}})
+	if err != nil {
+		t.Fatal(err)
+	}
 	mux := http.NewServeMux()
-	pages.Register(mux, pages.Options{AppName: "Acme <Labs>", Inbox: box})
-	server := httptest.NewServer(http.StripPrefix("/auth", mux))
+	site := &pages.Site{Edge: &web.Edge{Sessions: &sessions.Manager{}}, AppName: "Acme <Labs>", Languages: languages, Inbox: box}
+	site.Register(mux)
+	server := httptest.NewServer(mux)
 	t.Cleanup(server.Close)
-	return server.URL + "/auth"
+	return server.URL
 }
 
 func inboxWith(t *testing.T, entries ...inbox.Entry) *inbox.Inbox {
@@ -63,7 +71,7 @@ func TestPagesAreGuardedAndSetNoCookie(t *testing.T) {
 			_, h := fetch(t, method, base+path, http.StatusOK)
 			policy := h.Get("Content-Security-Policy")
 			if !strings.Contains(policy, "frame-ancestors 'none'") || strings.Contains(policy, "unsafe-") ||
-				h.Get("Cache-Control") != "no-store" || h.Get("Referrer-Policy") != "no-referrer" || h.Get("Set-Cookie") != "" {
+				h.Get("Cache-Control") != "no-store" || h.Get("Referrer-Policy") != "same-origin" || h.Get("Set-Cookie") != "" {
 				t.Errorf("%s %s has the header %v", method, path, h)
 			}
 		}
@@ -74,8 +82,8 @@ func TestPagesFindTheirAssets(t *testing.T) {
 	base := serve(t, inboxWith(t))
 	for _, path := range []string{"/link/signin", "/link/recovery", "/link/activate", "/dev/inbox"} {
 		page, _ := fetch(t, http.MethodGet, base+path, http.StatusOK)
-		assets := regexp.MustCompile(`"\./\.\.(/assets/[^"]+)"`).FindAllStringSubmatch(page, -1)
-		if len(assets) != 3 || !strings.Contains(page, "Acme &lt;Labs&gt;") {
+		assets := regexp.MustCompile(`"(/assets/[^"]+)"`).FindAllStringSubmatch(page, -1)
+		if len(assets) != 5 || !strings.Contains(page, "Acme &lt;Labs&gt;") {
 			t.Fatalf("%s is:\n%s", path, page)
 		}
 		for _, asset := range assets {

@@ -16,9 +16,6 @@ import (
 	"github.com/selfsame-id/selfsame/internal/web"
 )
 
-// browserLifetime is the longest that browsers keep a cookie.
-const browserLifetime = 400 * 24 * time.Hour
-
 // The types that bodies embed are exported, because Huma skips the fields of others.
 
 // InFlow is part of each call that continues a flow.
@@ -116,8 +113,7 @@ func (a *API) writeOutcome(w http.ResponseWriter, outcome signin.Outcome) {
 	c := outcome.Complete
 	reply := complete{Status: "complete", User: userInfo(c.User), ReturnTo: c.ReturnTo}
 	if c.Cookie != "" {
-		a.Edge.SetCookie(w, web.SessionCookie, c.Cookie, c.Lifetime)
-		a.Edge.SetCookie(w, web.BrowserCookie, c.BrowserToken, browserLifetime)
+		a.Edge.SetSession(w, c.Credentials, c.BrowserToken)
 	} else {
 		reply.AccessToken, reply.RefreshToken, reply.BrowserToken = c.AccessToken, c.RefreshToken, c.BrowserToken
 		reply.ExpiresIn = int(c.Lifetime.Seconds())

@@ -67,6 +67,13 @@ func (e *Edge) SetCookie(w http.ResponseWriter, c Cookie, value secret.Plain, li
 	})
 }
 
+// SetSession hands a browser its session, and the token by which it is known afterwards.
+func (e *Edge) SetSession(w http.ResponseWriter, credentials sessions.Credentials, browserToken secret.Plain) {
+	const longestKept = 400 * 24 * time.Hour
+	e.SetCookie(w, SessionCookie, credentials.Cookie, credentials.Lifetime)
+	e.SetCookie(w, BrowserCookie, browserToken, longestKept)
+}
+
 // Credential returns the bearer token or the session cookie of a request.
 func (e *Edge) Credential(r *http.Request) sessions.Credential {
 	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {

@@ -70,14 +70,19 @@ func (e *Edge) Present(ctx context.Context, err error) *fault.Error {
 // Refuse answers with the problem document for err.
 func (e *Edge) Refuse(w http.ResponseWriter, r *http.Request, err error) {
 	refusal := e.Present(r.Context(), err)
-	status := statuses[refusal.Code]
-	if refusal.RetryAfter > 0 {
-		w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(refusal.RetryAfter.Seconds()))))
-	}
+	status := Announce(w, refusal)
 	if status == http.StatusUnauthorized && w.Header().Get("WWW-Authenticate") == "" {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
 	WriteProblem(w, status, refusal)
+}
+
+// Announce says how long a refusal lasts, if it knows, and returns its HTTP status.
+func Announce(w http.ResponseWriter, refusal *fault.Error) int {
+	if refusal.RetryAfter > 0 {
+		w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(refusal.RetryAfter.Seconds()))))
+	}
+	return statuses[refusal.Code]
 }
 
 // WriteProblem answers with a problem document.
