@@ -42,6 +42,14 @@ type Grants struct {
 	Organization *Organization
 }
 
+// OrganizationID is the id of the organization, or empty for none.
+func (g Grants) OrganizationID() string {
+	if g.Organization == nil {
+		return ""
+	}
+	return g.Organization.ID.String()
+}
+
 // Held is one person's assignments, oldest first, each read with its role and organization.
 type Held []*ent.Assignment
 

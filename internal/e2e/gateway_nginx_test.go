@@ -125,7 +125,7 @@ func TestNodeNginxExampleGuardsAnApplication(t *testing.T) {
 	b := visitorOf(app, startNginx(t, gatewayExample(t, "nginx", app)))
 	b.Header = http.Header{
 		"X-User-Id": {"1", "2"}, "X-User-Email": {"grace@example.com"}, "X-User-Amr": {"mfa"}, "X-User-Roles": {"admin"},
-		"X_user_id": {"1"}, "X-Forwarded-For": {"203.0.113.7"}, "Origin": {"https://other.example"}, "Sec-Fetch-Site": {"cross-site"},
+		"X-User-Organization": {"1"}, "X_user_id": {"1"}, "X-Forwarded-For": {"203.0.113.7"}, "Origin": {"https://other.example"}, "Sec-Fetch-Site": {"cross-site"},
 	}
 
 	wantProxyStatus(t, b.Get("/"), http.StatusUnauthorized)
@@ -135,7 +135,7 @@ func TestNodeNginxExampleGuardsAnApplication(t *testing.T) {
 	b.Do(http.MethodPost, "/notes?role=admin&page=2", []byte("hello"), nil).WantOK().
 		Want("uri", "/notes?role=admin&page=2").Want("body", "hello").
 		Want("header.X-User-Id", []string{ada.UserID}).Want("header.X-User-Email", []string{ada.Email}).
-		Want("header.X-User-Amr", []string{"pwd"}).Want("header.X_user_id", nil).Want("header.X-User-Roles", nil)
+		Want("header.X-User-Amr", []string{"pwd"}).Want("header.X_user_id", nil).Want("header.X-User-Roles", nil).Want("header.X-User-Organization", nil)
 	wantProxyStatus(t, b.Get("/_selfsame"), http.StatusNotFound)
 
 	storeIPDevices(t, ada, device.StatusACTIVE, "203.0.113.7", "127.0.0.1")

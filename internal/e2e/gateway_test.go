@@ -19,7 +19,7 @@ const gatewayCheck = "/api/gateway/check"
 
 func wantGatewayHeaders(t *testing.T, reply *apptest.Reply, id, email, amr string) {
 	t.Helper()
-	for name, want := range map[string]string{"X-User-Id": id, "X-User-Email": email, "X-User-Amr": amr, "X-User-Roles": ""} {
+	for name, want := range map[string]string{"X-User-Id": id, "X-User-Email": email, "X-User-Amr": amr, "X-User-Roles": "", "X-User-Organization": ""} {
 		if got := reply.Header.Values(name); reply.Status != http.StatusOK || !slices.Equal(got, []string{want}) {
 			t.Fatalf("want 200 with %s: %q, got %d with %q %s", name, want, reply.Status, got, reply.Body)
 		}
@@ -151,8 +151,8 @@ func TestGatewayTakesOneStatement(t *testing.T) {
 func TestGatewayIsInTheOpenAPIDocument(t *testing.T) {
 	t.Parallel()
 	apptest.New(t).Browser().Get("/openapi.json").
-		Want("paths."+gatewayCheck+".get.parameters.#.name", []string{"role", "mfa", "maxAge"}).
-		Want("paths."+gatewayCheck+".get.responses.200.headers.@keys", []string{"X-User-Amr", "X-User-Email", "X-User-Id", "X-User-Roles"})
+		Want("paths."+gatewayCheck+".get.parameters.#.name", []string{"role", "organization", "mfa", "maxAge"}).
+		Want("paths."+gatewayCheck+".get.responses.200.headers.@keys", []string{"X-User-Amr", "X-User-Email", "X-User-Id", "X-User-Organization", "X-User-Roles"})
 }
 
 func TestGatewayOnASiblingHostGetsOnlyTheSessionCookie(t *testing.T) {

@@ -235,3 +235,21 @@ func TestGrantsCostNoFurtherStatement(t *testing.T) {
 		}
 	}
 }
+
+func TestTheGatewaySaysWhereARoleIsHeld(t *testing.T) {
+	t.Parallel()
+	ada := apptest.New(t).SignUp("ada@example.com")
+	acme, check := sampleOrganization(ada), gatewayCheck+"?role=member-"+ada.UserID+"&organization="
+	ada.Get(gatewayCheck + "?organization=none").WantOK()
+	wantGatewayRefusal(t, ada.Get(gatewayCheck+"?organization="+acme), http.StatusForbidden, fault.Forbidden)
+
+	ada.ActFor(acme).WantOK()
+
+	if got := ada.Get(check + acme).WantOK().Header.Get("X-User-Organization"); got != acme {
+		t.Errorf("want the organization %s, got %q", acme, got)
+	}
+	for _, other := range []string{"none", uuid.NewString()} {
+		wantGatewayRefusal(t, ada.Get(check+other), http.StatusForbidden, fault.Forbidden)
+	}
+	ada.Get(check).WantCode(fault.InvalidInput).WantField("organization")
+}

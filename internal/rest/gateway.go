@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
+	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/backend"
@@ -48,6 +49,7 @@ func (a *API) checkGateway(w http.ResponseWriter, r *http.Request) error {
 	header.Set("X-User-Email", url.PathEscape(caller.User.Email))
 	header.Set("X-User-Amr", strings.Join(caller.Session.AMR, ","))
 	header.Set("X-User-Roles", strings.Join(caller.Grants.Roles, ","))
+	header.Set("X-User-Organization", caller.Grants.OrganizationID())
 	return nil
 }
 
@@ -76,6 +78,15 @@ func readCondition(want *backend.Conditions, name, value string) error {
 			return err
 		}
 		want.Role = value
+	case "organization":
+		switch id, err := uuid.Parse(value); {
+		case value == "none":
+			want.Organization = new("")
+		case err == nil:
+			want.Organization = new(id.String())
+		default:
+			return fault.Invalid(name, "organization must be an organization's id, or none.")
+		}
 	case "mfa":
 		if value != "true" && value != "false" {
 			return fault.Invalid(name, "mfa must be true or false.")
@@ -88,7 +99,7 @@ func readCondition(want *backend.Conditions, name, value string) error {
 		}
 		want.MaxAge = time.Duration(seconds) * time.Second
 	default:
-		return fault.Invalid(name, "There is no such condition. The gateway check takes role, mfa and maxAge.")
+		return fault.Invalid(name, "There is no such condition. The gateway check takes role, organization, mfa and maxAge.")
 	}
 	return nil
 }
@@ -99,6 +110,7 @@ func (a *API) documentGateway() {
 	op.Description = "Every other HTTP method gets the same answer, and no body is read. A malformed, repeated or unknown condition gives 400."
 	op.Parameters = []*huma.Param{
 		{Name: "role", In: "query", Schema: text, Description: "A role that the session must have."},
+		{Name: "organization", In: "query", Schema: text, Description: "The id of the organization that the session must act for, or none."},
 		{Name: "mfa", In: "query", Schema: &huma.Schema{Type: huma.TypeBoolean}, Description: "Whether the session must have proved two factors."},
 		{
 			Name: "maxAge", In: "query", Schema: &huma.Schema{Type: huma.TypeInteger, Format: "int32", Minimum: new(1.0)},
@@ -107,10 +119,11 @@ func (a *API) documentGateway() {
 	}
 	delete(op.Responses, "204")
 	op.Responses["200"] = &huma.Response{Description: "Let it through.", Headers: map[string]*huma.Param{
-		"X-User-Id":    {Schema: text, Description: "The person's id."},
-		"X-User-Email": {Schema: text, Description: "Their address, percent-encoded."},
-		"X-User-Amr":   {Schema: text, Description: "The session's RFC 8176 values, separated by commas."},
-		"X-User-Roles": {Schema: text, Description: "The session's roles, separated by commas."},
+		"X-User-Id":           {Schema: text, Description: "The person's id."},
+		"X-User-Email":        {Schema: text, Description: "Their address, percent-encoded."},
+		"X-User-Amr":          {Schema: text, Description: "The session's RFC 8176 values, separated by commas."},
+		"X-User-Organization": {Schema: text, Description: "The id of the organization that the session acts for, or empty."},
+		"X-User-Roles":        {Schema: text, Description: "The session's roles, separated by commas."},
 	}}
 	a.doc.AddOperation(op)
 }
