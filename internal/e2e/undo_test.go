@@ -235,3 +235,15 @@ func TestAProvidersAddressThatMatchesOnlyWhenFoldedMustBeProved(t *testing.T) {
 	idp.SignIn(app.Browser(), oauthtest.Verified("straße@example.com")).WantNext("email")
 	idp.SignIn(app.Browser(), oauthtest.Verified("Strasse@Example.com")).WantComplete()
 }
+
+func TestDeactivationEndsAnUndoLink(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	operator, ada := app.Operator(), app.SignUp("ada@example.com")
+	token := moveProfile(ada, "ada@example.com", "work@example.com")
+	operator.Transition("deactivateUser", ada.UserID).WantOK()
+
+	spendUndo(app, token).WantCode(fault.FlowExpired)
+
+	operator.Transition("activateUser", ada.UserID).WantOK().Want("data.it.user.email", "work@example.com")
+}

@@ -102,7 +102,8 @@ func (p *Person) Deprovision(ctx context.Context, tx *store.Tx) error {
 	if err := p.ResetPassword(ctx, tx); err != nil {
 		return err
 	}
-	if err := p.EndFlows(ctx, tx); err != nil {
+	// An undo link would let whoever has left move the address that a later activation link goes to.
+	if err := p.endFlowsAndUndos(ctx, tx); err != nil {
 		return err
 	}
 	update := tx.Identity.UpdateOneID(p.ID).ClearPasswordResetAt().ClearLockoutExpiresAt()

@@ -30,13 +30,17 @@ func (p *Person) Readdress(ctx context.Context, tx *store.Tx, address loginid.Va
 		}
 	}
 	// Undo links end too: one in an intruder's hands would overrule the operator.
-	if _, err := tx.Flow.Delete().Where(flow.IdentityID(p.ID)).Exec(ctx); err != nil {
-		return err
-	}
-	if err := p.EndFlows(ctx, tx); err != nil {
+	if err := p.endFlowsAndUndos(ctx, tx); err != nil {
 		return err
 	}
 	return p.SetEmailVerified(ctx, tx, proved)
+}
+
+func (p *Person) endFlowsAndUndos(ctx context.Context, tx *store.Tx) error {
+	if _, err := tx.Flow.Delete().Where(flow.IdentityID(p.ID)).Exec(ctx); err != nil {
+		return err
+	}
+	return p.EndFlows(ctx, tx)
 }
 
 // succeed puts a login ID in the place of another, whose sessions follow it.
