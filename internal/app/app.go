@@ -143,7 +143,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 	a.recovery = &recovery.Service{Service: a.signIn, Mail: mailer, LinkPage: cmp.Or(cfg.Links.Recovery, cfg.PublicURL+"/link/recovery")}
 	a.Admin = &admin.Service{
 		Store: st, Directory: a.signIn.Directory, Methods: a.signIn.Methods, Sessions: a.sessions, Audit: events, Mail: mailer, Eraser: a.account.Eraser,
-		Questions: admin.Questions{Asker: a.account.Asker, State: answersState},
+		Questions: admin.Questions{Asker: a.account.Asker, State: answersState, Hashes: a.hashes},
 		SignUp:    a.signUp, Recovery: a.recovery,
 	}
 	a.Admin.Gate = clients.Gate{Store: st, Tokens: a.Tokens}

@@ -138,6 +138,11 @@ func TestOperatorsImportSecurityAnswers(t *testing.T) {
 	put("mr buttons").WantCode(fault.InvalidInput).WantField("answers[0].hash")
 	put(hash).WantOK()
 	put(hash).WantOK().Want("data.it.user.securityQuestions.#.id", []string{"pet"})
+	for table, rows := range app.Dump() {
+		if strings.Contains(rows, passhash.FastPrefix) {
+			t.Errorf("%s holds a fast digest", table)
+		}
+	}
 
 	b := app.Browser()
 	flow := reachQuestions(b)
