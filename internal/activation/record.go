@@ -1,6 +1,7 @@
 package activation
 
 import (
+	"cmp"
 	"net/url"
 	"strings"
 	"time"
@@ -77,6 +78,9 @@ func (r Record) Apply(change Change, now time.Time) (Record, error) {
 	r.Administrative = valueOf(change.Administrative.or(&before.Administrative))
 	r.ValidFrom, r.ValidTo = stored(change.ValidFrom.or(r.ValidFrom)), stored(change.ValidTo.or(r.ValidTo))
 	r.DisableReason = change.DisableReason.or(r.DisableReason)
+	if err := cmp.Or(checkYear("validFrom", change.ValidFrom.Value), checkYear("validTo", change.ValidTo.Value)); err != nil {
+		return before, err
+	}
 	if r.ValidFrom != nil && r.ValidTo != nil && !r.ValidFrom.Before(*r.ValidTo) {
 		return before, fault.Invalid("validTo", "validTo must be after validFrom.")
 	}
@@ -89,6 +93,14 @@ func (r Record) Apply(change Change, now time.Time) (Record, error) {
 		r.DisabledAt = &now
 	}
 	return r.stamp(before, now), nil
+}
+
+// checkYear keeps out what SQLite, which compares dates as text, would put in the wrong order.
+func checkYear(field string, date *time.Time) error {
+	if date != nil && (date.UTC().Year() < 1 || date.UTC().Year() > 9999) {
+		return fault.Invalid(field, "%s must be in a year from 1 to 9999, in UTC.", field)
+	}
+	return nil
 }
 
 // stored gives a date the zone and the precision that both stores keep.

@@ -89,3 +89,13 @@ func TestABadChangeIsRefusedWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestADateNeedsAYearOfFourDigits(t *testing.T) {
+	late := time.Date(9999, 12, 31, 23, 0, 0, 0, time.FixedZone("west", -5*60*60))
+	early := time.Date(0, 6, 1, 0, 0, 0, 0, time.UTC)
+	for _, change := range []Change{{ValidTo: To(&late)}, {ValidFrom: To(&early)}} {
+		if _, err := New(hour(0)).Apply(change, hour(1)); !fault.Has(err, fault.InvalidInput) {
+			t.Errorf("got %v, want a refusal", err)
+		}
+	}
+}
