@@ -13,6 +13,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/organization"
 	"github.com/selfsame-id/selfsame/ent/role"
 	"github.com/selfsame-id/selfsame/internal/access"
+	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -28,8 +29,10 @@ func (e *entry) checkAssignments() {
 	if len(e.Assignments) > access.MaxAssignments {
 		e.fail("assignments", fmt.Errorf("an account holds at most %d", access.MaxAssignments))
 	}
+	roles := map[string]bool{}
 	for i := range e.Assignments {
 		a := &e.Assignments[i]
+		roles[a.Role.Name] = true
 		e.origin(&a.Origin)
 		e.activation(&a.Activation)
 		e.fail("role", access.CheckRoleName("role", a.Role.Name))
@@ -41,6 +44,9 @@ func (e *entry) checkAssignments() {
 		if a.Client != nil {
 			e.checkClient(a.Client)
 		}
+	}
+	if len(roles) > access.MaxRoles {
+		e.fail("roles", fmt.Errorf("an account holds at most %d different ones", access.MaxRoles))
 	}
 }
 
@@ -58,11 +64,16 @@ func (e *entry) checkClient(c *Client) {
 	e.fail("client", clients.Registration{Name: c.Name, Scopes: c.Scopes, Public: len(c.SecretDigest) == 0, RedirectURIs: c.RedirectURIs}.Check())
 	e.require(!slices.ContainsFunc(c.Devices, func(d Device) bool { return d.Network == "" }), "client", "It can have only IP devices.")
 	e.checkDevices(c.Devices)
+	// Whoever wrote the file may know its secret.
+	if len(c.Scopes) > 0 {
+		e.warnings = append(e.warnings, fmt.Sprintf("the client %s is made if it is not here, with the file's secret and the scopes %v", c.ID, c.Scopes))
+	}
 }
 
 // catalog makes what assignments name, within one transaction. What exists already stays as it is.
 type catalog struct {
 	tx    *store.Tx
+	log   *audit.Log
 	roles map[string]uuid.UUID
 	known map[scope]bool
 }
@@ -130,6 +141,10 @@ func (c *catalog) client(ctx context.Context, client *Client) (*uuid.UUID, error
 		create.SetSecretHash(c.tx.Keys.Seal(clients.DigestPurpose, client.SecretDigest))
 	}
 	if err := create.Exec(ctx); err != nil {
+		return nil, err
+	}
+	event := audit.Event{Type: audit.ClientCreated, Details: audit.Details{"clientId": id, "scopes": append([]string{}, client.Scopes...)}}
+	if err := c.log.RecordGeneral(ctx, c.tx, event); err != nil {
 		return nil, err
 	}
 	return &id, c.tx.InsertAll(ctx, device.Table, deviceRows(c.tx, device.FieldClientID, id, client.Devices))

@@ -92,9 +92,9 @@ func dateCell(date *time.Time) string {
 	return date.UTC().Format(time.RFC3339Nano)
 }
 
-// needsGuard reports whether a spreadsheet could run text, once past any apostrophes and spaces that lead it.
+// needsGuard reports whether a spreadsheet could run text, once past any quotation marks and spaces that lead it.
 func needsGuard(text string) bool {
-	return strings.IndexAny(strings.TrimLeftFunc(text, func(r rune) bool { return r == '\'' || unicode.IsSpace(r) }), "=+-@＝＋－＠") == 0
+	return strings.IndexAny(strings.TrimLeftFunc(text, func(r rune) bool { return r == '\'' || r == '"' || unicode.IsSpace(r) }), "=+-@＝＋－＠") == 0
 }
 
 // inert puts an apostrophe before a formula. It does so after a semicolon too,

@@ -168,7 +168,7 @@ func (r *run) commit(ctx context.Context, entries []*entry) error {
 		if err != nil {
 			return err
 		}
-		return write(ctx, tx, free)
+		return r.write(ctx, tx, free)
 	})
 	switch {
 	case !store.IsDuplicate(err):

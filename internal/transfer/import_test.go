@@ -205,3 +205,17 @@ func TestImportsAndSignUpsAtOnceMakeOneAccountForEachAddress(t *testing.T) {
 		t.Errorf("the export has %d lines", n)
 	}
 }
+
+func TestAnImportKeepsToTheLimitOnRoles(t *testing.T) {
+	t.Parallel()
+	var roles []string
+	for i := range 51 {
+		roles = append(roles, fmt.Sprint("role-", i))
+	}
+	summary, problems := importRecords(t, apptest.New(t), false,
+		transfer.Record{Email: adaEmail, Roles: roles}, transfer.Record{Email: "bea@example.com", Roles: roles[1:]})
+	if summary != (transfer.Summary{Imported: 1, Failed: 1}) {
+		t.Fatal(summary, problems)
+	}
+	wantText(t, problems[1], "at most 50")
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent/assignment"
+	"github.com/selfsame-id/selfsame/ent/auditevent"
 	"github.com/selfsame-id/selfsame/internal/apptest"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/method/webauthn/webauthntest"
@@ -72,7 +73,8 @@ func TestEveryMethodSignsInAfterAMove(t *testing.T) {
 	for name, start := range map[string]func(*testing.T, ...string) *apptest.App{"SQLite": separate, "the test's store": apptest.New} {
 		t.Run(name, func(t *testing.T) {
 			app := start(t, settings...)
-			importFile(t, app, file, transfer.Summary{Imported: 4})
+			wantText(t, importFile(t, app, file, transfer.Summary{Imported: 4, Warnings: 1}), backend.ID, "scopes [admin]")
+			wantText(t, app.Store.Read.AuditEvent.Query().Where(auditevent.Type("client.created")).OnlyX(t.Context()).Details, backend.ID)
 			importFile(t, app, file, transfer.Summary{Skipped: 4})
 			if diff := cmp.Diff(strings.Split(file, ","), strings.Split(export(t, app), ",")); diff != "" {
 				t.Errorf("the second export differs: %s", diff)
@@ -143,7 +145,7 @@ func TestAnExportIsPrivateAndSaysWhatItLeaves(t *testing.T) {
 func TestCSVHoldsNoFormulaOrSecretAndImportsBack(t *testing.T) {
 	t.Parallel()
 	old, app := apptest.New(t), apptest.New(t)
-	names := []string{`=HYPERLINK("x")`, "+1", "-1", "@SUM(A1)", "'=quoted", "'t Hart", "a;=1+1", "＝1"}
+	names := []string{`=HYPERLINK("x")`, "+1", "-1", "@SUM(A1)", "'=quoted", "'t Hart", "a;=1+1", "＝1", `b;"=1`}
 	var records []transfer.Record
 	for i, name := range names {
 		records = append(records, transfer.Record{Email: "+" + string(rune('a'+i)) + "@example.com", FullName: name, PasswordHash: someHash})
@@ -156,6 +158,7 @@ func TestCSVHoldsNoFormulaOrSecretAndImportsBack(t *testing.T) {
 
 	file := export(t, old, "--format", "csv")
 
+	wantText(t, file, `b;'""=1`)
 	for _, comma := range ",;" {
 		reader := csv.NewReader(strings.NewReader(file))
 		reader.Comma, reader.LazyQuotes, reader.FieldsPerRecord = comma, true, -1

@@ -21,8 +21,8 @@ import (
 )
 
 // write stores people who have been checked, with one bulk insert for each table.
-func write(ctx context.Context, tx *store.Tx, entries []*entry) error {
-	named := &catalog{tx: tx, roles: map[string]uuid.UUID{}, known: map[scope]bool{}}
+func (s *Service) write(ctx context.Context, tx *store.Tx, entries []*entry) error {
+	named := &catalog{tx: tx, log: s.Audit, roles: map[string]uuid.UUID{}, known: map[scope]bool{}}
 	rows := map[string][]store.Values{}
 	add := func(table string, values ...store.Values) { rows[table] = append(rows[table], values...) }
 	for _, e := range entries {
