@@ -78,7 +78,7 @@ linters:
             - { pkg: github.com/selfsame-id/selfsame/internal/oidc, desc: transports are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/pages, desc: transports are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/rest, desc: transports are a higher layer }
-            - { pkg: github.com/selfsame-id/selfsame/internal/web, desc: transports are a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/web$, desc: transports are a higher layer }
         use-cases:
           files:
             - $all

@@ -31,7 +31,7 @@ func (a *App) Transfer() *transfer.Service {
 }
 
 func authenticatorStrategy(app transfer.TOTP) (transfer.Strategy, error) {
-	seed, err := json.Marshal(totp.Seed{ //nolint:gosec // ImportState seals it.
+	seed, err := json.Marshal(totp.Seed{
 		Secret: secret.Plain(base32.StdEncoding.EncodeToString(app.Seed)), Algorithm: app.Algorithm, Digits: app.Digits, Period: app.Period,
 	})
 	return transfer.Strategy{Type: totp.Type, Order: 2, Name: app.Name, State: secret.Plain(seed)}, err

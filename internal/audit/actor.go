@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent/auditevent"
+	"github.com/selfsame-id/selfsame/internal/visitor"
 )
 
 type agentKey struct{}
@@ -18,12 +19,12 @@ type agent struct {
 
 // ByClient records what is done with the context as a client's doing.
 func ByClient(ctx context.Context, id uuid.UUID) context.Context {
-	return context.WithValue(ctx, agentKey{}, agent{auditevent.ActorClient, &id})
+	return as(ctx, agent{auditevent.ActorClient, &id})
 }
 
 // ByOperator records it as the doing of whoever ran a command.
 func ByOperator(ctx context.Context) context.Context {
-	return context.WithValue(ctx, agentKey{}, agent{actor: Operator})
+	return as(ctx, agent{actor: Operator})
 }
 
 func agentOf(ctx context.Context) agent {
@@ -31,4 +32,10 @@ func agentOf(ctx context.Context) agent {
 		return a
 	}
 	return agent{actor: auditevent.ActorPerson}
+}
+
+func as(ctx context.Context, a agent) context.Context {
+	from := visitor.From(ctx)
+	from.Operator = true
+	return context.WithValue(visitor.With(ctx, from), agentKey{}, a)
 }

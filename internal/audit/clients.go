@@ -9,7 +9,7 @@ import (
 // The events about clients, after their creation.
 const (
 	ClientUpdated       Type = "client.updated"
-	ClientSecretRotated Type = "client.secret_rotated" //nolint:gosec // The name of an event.
+	ClientSecretRotated Type = "client.secret_rotated"
 	ClientDeleted       Type = "client.deleted"
 )
 

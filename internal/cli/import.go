@@ -91,7 +91,7 @@ func (c *commands) runImport(cmd *cobra.Command, path string, f importFlags) err
 
 // progressBar counts bytes read, and shows only on a terminal.
 func progressBar(to io.Writer, size int64) *progressbar.ProgressBar {
-	if file, ok := to.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) { //nolint:gosec // A descriptor fits.
+	if file, ok := to.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
 		return progressbar.DefaultBytesSilent(size)
 	}
 	return progressbar.NewOptions64(size, progressbar.OptionSetWriter(to), progressbar.OptionShowBytes(true),

@@ -64,7 +64,7 @@ func (c *Chore) Run(ctx context.Context) error {
 
 // firstIDAt is below every UUIDv7 that is made from t on.
 func firstIDAt(t time.Time) (id uuid.UUID) {
-	binary.BigEndian.PutUint64(id[:], uint64(t.UnixMilli())<<16) //nolint:gosec // t is after 1970.
+	binary.BigEndian.PutUint64(id[:], uint64(t.UnixMilli())<<16)
 	return id
 }
 
@@ -81,7 +81,7 @@ func (c *Chore) pass(ctx context.Context, after uuid.UUID) error {
 		}
 		after = ids[len(ids)-1]
 		// In orders of their own, nodes share the work and seldom repeat it.
-		rand.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
+		rand.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] }) //nolint:gosec // Nothing rests on the order.
 		for _, id := range ids {
 			row, err := c.fast().Where(authstrategy.ID(id)).Only(ctx)
 			if ent.IsNotFound(err) {

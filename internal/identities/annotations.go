@@ -4,14 +4,13 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"strings"
 
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/profile"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
-
-const tagLimit = 50
 
 // Annotations are the part of a profile that only operators write. They are kept
 // out of ProfileChange, so that nothing a person calls can reach them.
@@ -57,23 +56,10 @@ func (a Annotations) apply(m *ent.ProfileMutation) error {
 }
 
 func (a Annotations) tags() ([]string, error) {
-	if len(a.Tags) > tagLimit {
-		return nil, fault.Invalid("tags", "A user has at most %d tags.", tagLimit)
+	if slices.ContainsFunc(a.Tags, func(tag string) bool { return strings.TrimSpace(tag) == "" }) {
+		return nil, fault.Invalid("tags", "A tag cannot be blank.")
 	}
-	tags := []string{}
-	for _, tag := range a.Tags {
-		tag, err := CleanName("tags", tag)
-		if err != nil {
-			return nil, err
-		}
-		if tag == "" {
-			return nil, fault.Invalid("tags", "A tag cannot be blank.")
-		}
-		if !slices.Contains(tags, tag) {
-			tags = append(tags, tag)
-		}
-	}
-	return tags, nil
+	return CleanTags(a.Tags)
 }
 
 // Annotate applies an operator's change.

@@ -34,7 +34,7 @@ func drawIdentity(t *rapid.T, tx *store.Tx, now time.Time) *ent.Identity {
 		if rapid.IntRange(1, oneIn).Draw(t, name) < oneIn {
 			return nil
 		}
-		return new(now.Add(rapid.SampledFrom(offsets).Draw(t, "by") * rapid.SampledFrom([]time.Duration{-1, 1}).Draw(t, "direction")))
+		return new(now.Add(rapid.SampledFrom(offsets).Draw(t, "by") * time.Duration(rapid.SampledFrom([]int{-1, 1}).Draw(t, "direction"))))
 	}
 	create := tx.Identity.Create().SetCreatedAt(now).
 		SetStage(rapid.SampledFrom([]identity.Stage{"activated", "activated", "activated", "activated", "provisioned", "staged"}).Draw(t, "stage")).

@@ -113,7 +113,12 @@ func (m *Mailer) SendNow(ctx context.Context, msg Message) error {
 }
 
 func newLetter(ctx context.Context, msg Message, now time.Time) letter {
-	return letter{Message: msg, ID: rand.Text(), Time: now, IP: visitor.From(ctx).Address()}
+	from := visitor.From(ctx)
+	l := letter{Message: msg, ID: rand.Text(), Time: now, ByOperator: from.Operator}
+	if !from.Operator {
+		l.IP = from.Address()
+	}
+	return l
 }
 
 func (m *Mailer) putInInbox(ctx context.Context, tx *store.Tx, l letter) error {

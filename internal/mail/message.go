@@ -89,9 +89,10 @@ type Message struct {
 type letter struct {
 	Message
 	// ID stays the same across tries, so that a mailbox can drop a repeat.
-	ID   string
-	Time time.Time
-	IP   string
+	ID         string
+	Time       time.Time
+	IP         string
+	ByOperator bool
 }
 
 func (l letter) isDecoy() bool { return l.To.Address == "" }

@@ -27,6 +27,7 @@ type facts struct {
 	Methods                []string
 	Time                   time.Time
 	IP                     string
+	ByOperator             bool
 	// SecurityImage is nil in mail that may not show one.
 	SecurityImage *securityimage.Image
 }
@@ -94,7 +95,7 @@ func (t *templates) write(l letter) (sheet, error) {
 		Lifetime: spanOf(l.Lifetime), LinkLifetime: spanOf(cmp.Or(l.LinkLifetime, l.Lifetime)),
 		Method: l.Method, Step: l.Step, Methods: l.Methods, Identifier: oneLine(l.Identifier),
 		Kind: l.Kind, Device: oneLine(l.Device), Network: l.Network,
-		Time: l.Time.UTC(), IP: l.IP, SecurityImage: securityimage.Gallery(t.site.PublicURL).Find(l.To.SecurityImage),
+		Time: l.Time.UTC(), IP: l.IP, ByOperator: l.ByOperator, SecurityImage: securityimage.Gallery(t.site.PublicURL).Find(l.To.SecurityImage),
 	}}
 	s := sheet{
 		site: t.site, Template: l.Template,

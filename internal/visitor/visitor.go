@@ -12,6 +12,8 @@ type Visitor struct {
 	IP        netip.Addr
 	UserAgent string
 	RequestID string
+	// Operator is set where the request is an operator's, and not the person's own.
+	Operator bool
 }
 
 // Address is the IP address as text, or empty where there is none.

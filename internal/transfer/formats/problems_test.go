@@ -128,7 +128,10 @@ func TestMemoryDoesNotGrowWithTheFile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for range rows {
+	for _, err := range rows {
+		if err != nil {
+			t.Fatal(err)
+		}
 		if count++; count == 2400 && heap()-before > 12<<20 {
 			t.Errorf("a file of 50 MB holds %d bytes", heap()-before)
 		}
