@@ -89,10 +89,11 @@ linters:
             - *wiring
             - *graph
             - *transports
-            - &usecases "!${base-path}/internal/{signup,signin,recovery,account,admin,transfer,backend,erasure}/**"
+            - &usecases "!${base-path}/internal/{signup,signin,authorize,recovery,account,admin,transfer,backend,erasure}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/account, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/admin, desc: use cases are a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/authorize, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/backend, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/erasure, desc: use cases are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/recovery, desc: use cases are a higher layer }
@@ -110,11 +111,12 @@ linters:
             - *graph
             - *transports
             - *usecases
-            - &records "!${base-path}/internal/{identities,sessions,flows,limits,clients,devices,access,audit,webhooks}/**"
+            - &records "!${base-path}/internal/{identities,sessions,consents,flows,limits,clients,devices,access,audit,webhooks}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/access, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/audit, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/clients, desc: records are a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/consents, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/devices, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/flows, desc: records are a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/limits, desc: records are a higher layer }
@@ -171,7 +173,7 @@ linters:
             - { pkg: github.com/selfsame-id/selfsame/ent, desc: transports call use cases }
         no-http-in-use-cases:
           files:
-            - "${base-path}/internal/{signup,signin,recovery,account,admin,transfer,backend,erasure}/**"
+            - "${base-path}/internal/{signup,signin,authorize,recovery,account,admin,transfer,backend,erasure}/**"
             - "!$test"
             - *testsupport
           deny:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/consents"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/limits"
@@ -99,6 +100,9 @@ func deprovision(ctx context.Context, tx *store.Tx, person *identities.Person) (
 		return audit.Event{}, err
 	}
 	if err := limits.Unlock(ctx, tx, person.ID); err != nil {
+		return audit.Event{}, err
+	}
+	if err := consents.DeleteAll(ctx, tx, person.ID); err != nil {
 		return audit.Event{}, err
 	}
 	return audit.Event{Type: audit.AccountDeactivated}, person.Deprovision(ctx, tx)

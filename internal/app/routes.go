@@ -7,8 +7,10 @@ import (
 
 	"github.com/selfsame-id/selfsame/graph"
 	admingraph "github.com/selfsame-id/selfsame/graph/admin"
+	"github.com/selfsame-id/selfsame/internal/authorize"
 	"github.com/selfsame-id/selfsame/internal/backend"
 	"github.com/selfsame-id/selfsame/internal/gqlhttp/graphiql"
+	"github.com/selfsame-id/selfsame/internal/oidc"
 	"github.com/selfsame-id/selfsame/internal/rest"
 	"github.com/selfsame-id/selfsame/internal/web"
 )
@@ -36,6 +38,8 @@ func (a *App) routes() (http.Handler, error) {
 		return nil, err
 	}
 	site.Register(mux)
+	provider := &oidc.Provider{Edge: edge, Pages: site, Authorize: &authorize.Service{Service: a.signIn, Issuer: a.Tokens}}
+	provider.Register(mux)
 	if cfg.Dev {
 		explorer := graphiql.Handler("/dev/graphiql", "/graphql")
 		mux.Handle("GET /dev/graphiql", explorer)

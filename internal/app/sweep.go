@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/authorize"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/limits"
@@ -20,7 +21,7 @@ const (
 // Sweep deletes everything that has expired. Nothing depends on it to expire.
 func (a *App) Sweep(ctx context.Context) error {
 	retention := audit.Retention(a.config.Audit.Retention)
-	for _, sweep := range []func(context.Context, *store.Tx, int) (int, error){retention.Sweep, flows.Sweep, limits.Sweep, a.sessions.Sweep} {
+	for _, sweep := range []func(context.Context, *store.Tx, int) (int, error){retention.Sweep, flows.Sweep, authorize.Sweep, limits.Sweep, a.sessions.Sweep} {
 		for deleted := sweepBatch; deleted == sweepBatch; {
 			var err error
 			deleted, err = store.Returning(ctx, a.Store, func(tx *store.Tx) (int, error) { return sweep(ctx, tx, sweepBatch) })

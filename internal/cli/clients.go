@@ -22,9 +22,11 @@ func (c *commands) clients() *cobra.Command {
 func clientFlags(command *cobra.Command, r *clients.Registration) {
 	flags := command.Flags()
 	flags.StringSliceVar(&r.Scopes, "scope", nil, "what it may call: userinfo or admin; repeatable")
-	flags.BoolVar(&r.FirstParty, "first-party", false, "let it sign people in over the REST flows")
+	flags.BoolVar(&r.FirstParty, "first-party", false, "trust it with people's accounts: the REST flows, and no consent screen")
 	flags.BoolVar(&r.AssignedOnly, "assigned-only", false, "admit only people who hold a role in it")
 	flags.StringArrayVar(&r.RedirectURIs, "redirect-uri", nil, "a `URI` to which it may be returned; repeatable")
+	flags.StringArrayVar(&r.PostLogoutRedirectURIs, "post-logout-redirect-uri", nil, "a `URI` to which a logout may return; repeatable")
+	flags.StringVar(&r.IDTokenAlgorithm, "id-token-algorithm", "", "the `algorithm` that signs its ID tokens: RS256, as at first, or ES256")
 }
 
 func (c *commands) createClient() *cobra.Command {
@@ -111,6 +113,8 @@ func (c *commands) printingClient(
 		g.row("First-party", client.FirstParty)
 		g.row("Assigned only", client.AssignedOnly)
 		g.row("Redirect URIs", client.RedirectURIs)
+		g.row("After logout", client.PostLogoutRedirectURIs)
+		g.row("ID tokens", client.IDTokenAlgorithm)
 		g.row("Created", client.CreatedAt)
 		for _, device := range client.Devices {
 			g.row("Device", device.ID, device.Status, device.Name, device.Network)
@@ -131,19 +135,22 @@ func (c *commands) updateClient() *cobra.Command {
 	var r clients.Registration
 	var command *cobra.Command
 	command = c.printingClient("update ID", "Change what the flags name", 1, func(ctx context.Context, s *admin.Service, id uuid.UUID, _ []string) (*clients.Client, error) {
-		if len(r.RedirectURIs) == 1 && r.RedirectURIs[0] == "" {
-			r.RedirectURIs = nil
+		for _, uris := range []*[]string{&r.RedirectURIs, &r.PostLogoutRedirectURIs} {
+			if len(*uris) == 1 && (*uris)[0] == "" {
+				*uris = nil
+			}
 		}
 		return s.UpdateClient(ctx, id, clients.Change{
 			Name: ifGiven(command, "name", &r.Name), Scopes: ifGiven(command, "scope", &r.Scopes),
 			FirstParty: ifGiven(command, "first-party", &r.FirstParty), AssignedOnly: ifGiven(command, "assigned-only", &r.AssignedOnly),
-			RedirectURIs: ifGiven(command, "redirect-uri", &r.RedirectURIs),
+			RedirectURIs: ifGiven(command, "redirect-uri", &r.RedirectURIs), IDTokenAlgorithm: ifGiven(command, "id-token-algorithm", &r.IDTokenAlgorithm),
+			PostLogoutRedirectURIs: ifGiven(command, "post-logout-redirect-uri", &r.PostLogoutRedirectURIs),
 		})
 	})
 	command.Example = `  selfsame clients update ID --scope "" --first-party=false`
 	clientFlags(command, &r)
 	command.Flags().StringVar(&r.Name, "name", "", "its new `name`")
-	command.MarkFlagsOneRequired("name", "scope", "first-party", "assigned-only", "redirect-uri")
+	command.MarkFlagsOneRequired("name", "scope", "first-party", "assigned-only", "redirect-uri", "post-logout-redirect-uri", "id-token-algorithm")
 	return command
 }
 

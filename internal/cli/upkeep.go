@@ -27,7 +27,7 @@ func (c *commands) migrate() *cobra.Command {
 
 func (c *commands) rotateKeys() *cobra.Command {
 	return &cobra.Command{
-		Use: "rotate", Short: "Add a signing key, which running nodes publish and then switch to", Args: cobra.NoArgs,
+		Use: "rotate", Short: "Add signing keys, which running nodes publish and then switch to", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return c.operate(cmd, func(ctx context.Context, a *app.App) error {
 				activeAt, err := token.Rotate(ctx, a.Store)

@@ -2,10 +2,9 @@
 package clients
 
 import (
+	"cmp"
 	"context"
-	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/google/uuid"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
+	"github.com/selfsame-id/selfsame/internal/token"
 )
 
 // BuiltIn is the id of the first-party client that serves callers who name none.
@@ -39,8 +39,11 @@ type Registration struct {
 	// AssignedOnly admits only people who hold a role in the client.
 	AssignedOnly bool
 	// Public clients cannot keep a secret, and get none.
-	Public       bool
-	RedirectURIs []string
+	Public                 bool
+	RedirectURIs           []string
+	PostLogoutRedirectURIs []string
+	// IDTokenAlgorithm is RS256 where it is empty.
+	IDTokenAlgorithm string
 }
 
 // Credentials identify a client.
@@ -67,12 +70,13 @@ func (r Registration) clean() (_ Registration, err error) {
 	if r.Public && len(r.Scopes) > 0 {
 		return r, fault.Invalid("scopes", "A public client has no secret, so it can hold no scope.")
 	}
-	for _, uri := range r.RedirectURIs {
-		u, err := url.Parse(uri)
-		if err != nil || !u.IsAbs() || strings.Contains(uri, "#") || slices.Contains([]string{"javascript", "data"}, u.Scheme) {
-			return r, fault.Invalid("redirectUris", "The redirect URI %q must be absolute and have no fragment.", uri)
-		}
+	if err := cmp.Or(checkRedirects("redirectUris", r.RedirectURIs), checkRedirects("postLogoutRedirectUris", r.PostLogoutRedirectURIs)); err != nil {
+		return r, err
 	}
+	if r.IDTokenAlgorithm = cmp.Or(r.IDTokenAlgorithm, token.RS256); r.IDTokenAlgorithm != token.RS256 && r.IDTokenAlgorithm != token.ES256 {
+		return r, fault.Invalid("idTokenAlgorithm", "ID tokens are signed with %s or %s.", token.RS256, token.ES256)
+	}
+	r.PostLogoutRedirectURIs = append([]string{}, r.PostLogoutRedirectURIs...)
 	r.Scopes, r.RedirectURIs = append([]string{}, r.Scopes...), append([]string{}, r.RedirectURIs...)
 	slices.Sort(r.Scopes)
 	r.Scopes = slices.Compact(r.Scopes)
@@ -90,7 +94,8 @@ func Create(ctx context.Context, tx *store.Tx, log *audit.Log, r Registration) (
 		return Credentials{}, err
 	}
 	create := tx.Application.Create().SetName(r.Name).SetFirstParty(r.FirstParty).SetAssignedOnly(r.AssignedOnly).
-		SetScopes(r.Scopes).SetRedirectUris(r.RedirectURIs).SetCreatedAt(tx.Now)
+		SetScopes(r.Scopes).SetRedirectUris(r.RedirectURIs).SetPostLogoutRedirectUris(r.PostLogoutRedirectURIs).
+		SetIDTokenAlgorithm(r.IDTokenAlgorithm).SetCreatedAt(tx.Now)
 	var credentials Credentials
 	if !r.Public {
 		credentials.Secret = secret.NewToken()

@@ -20,15 +20,17 @@ var ErrNotFound = fault.New(fault.NotFound, "There is no such client.")
 
 // Client is a client as operators see it.
 type Client struct {
-	ID           uuid.UUID         `json:"id"`
-	Name         string            `json:"name"`
-	Scopes       []string          `json:"scopes"`
-	Public       bool              `json:"public"`
-	FirstParty   bool              `json:"firstParty"`
-	AssignedOnly bool              `json:"assignedOnly"`
-	RedirectURIs []string          `json:"redirectUris"`
-	Devices      []*devices.Device `json:"devices"`
-	CreatedAt    time.Time         `json:"createdAt"`
+	ID                     uuid.UUID         `json:"id"`
+	Name                   string            `json:"name"`
+	Scopes                 []string          `json:"scopes"`
+	Public                 bool              `json:"public"`
+	FirstParty             bool              `json:"firstParty"`
+	AssignedOnly           bool              `json:"assignedOnly"`
+	RedirectURIs           []string          `json:"redirectUris"`
+	PostLogoutRedirectURIs []string          `json:"postLogoutRedirectUris"`
+	IDTokenAlgorithm       string            `json:"idTokenAlgorithm"`
+	Devices                []*devices.Device `json:"devices"`
+	CreatedAt              time.Time         `json:"createdAt"`
 }
 
 // List returns every client, oldest first.
@@ -69,13 +71,19 @@ func read(ctx context.Context, db *ent.Client, query *ent.ApplicationQuery) ([]*
 	held, err := devices.OfClients(ctx, db, ids)
 	list := make([]*Client, len(rows))
 	for i, row := range rows {
-		list[i] = &Client{
-			ID: row.ID, Name: row.Name, Scopes: row.Scopes, Public: len(row.SecretHash) == 0, FirstParty: row.FirstParty,
-			AssignedOnly: row.AssignedOnly, RedirectURIs: row.RedirectUris, CreatedAt: row.CreatedAt,
-			Devices: append([]*devices.Device{}, held[row.ID]...),
-		}
+		list[i] = view(row)
+		list[i].Devices = append([]*devices.Device{}, held[row.ID]...)
 	}
 	return list, err
+}
+
+// view leaves out the devices.
+func view(row *ent.Application) *Client {
+	return &Client{
+		ID: row.ID, Name: row.Name, Scopes: row.Scopes, Public: len(row.SecretHash) == 0, FirstParty: row.FirstParty,
+		AssignedOnly: row.AssignedOnly, RedirectURIs: row.RedirectUris, CreatedAt: row.CreatedAt,
+		PostLogoutRedirectURIs: append([]string{}, row.PostLogoutRedirectUris...), IDTokenAlgorithm: row.IDTokenAlgorithm,
+	}
 }
 
 // Change leaves alone what is nil.
@@ -83,6 +91,8 @@ type Change struct {
 	Name                     *string
 	Scopes, RedirectURIs     *[]string
 	FirstParty, AssignedOnly *bool
+	PostLogoutRedirectURIs   *[]string
+	IDTokenAlgorithm         *string
 }
 
 // Update applies a change to a client that is under lock, and returns the event to record, if anything was named.
@@ -95,13 +105,17 @@ func (c *Client) Update(ctx context.Context, tx *store.Tx, change Change) (audit
 		AssignedOnly: changed(&fields, "assignedOnly", change.AssignedOnly, c.AssignedOnly),
 		RedirectURIs: changed(&fields, "redirectUris", change.RedirectURIs, c.RedirectURIs),
 		Public:       c.Public,
+
+		PostLogoutRedirectURIs: changed(&fields, "postLogoutRedirectUris", change.PostLogoutRedirectURIs, c.PostLogoutRedirectURIs),
+		IDTokenAlgorithm:       changed(&fields, "idTokenAlgorithm", change.IDTokenAlgorithm, c.IDTokenAlgorithm),
 	}.clean()
 	if err != nil || len(fields) == 0 {
 		return audit.Event{}, err
 	}
 	return audit.Event{Type: audit.ClientUpdated, Details: audit.Details{"fields": fields, "scopes": r.Scopes}},
 		tx.Application.UpdateOneID(c.ID).SetName(r.Name).SetScopes(r.Scopes).SetFirstParty(r.FirstParty).
-			SetAssignedOnly(r.AssignedOnly).SetRedirectUris(r.RedirectURIs).Exec(ctx)
+			SetAssignedOnly(r.AssignedOnly).SetRedirectUris(r.RedirectURIs).
+			SetPostLogoutRedirectUris(r.PostLogoutRedirectURIs).SetIDTokenAlgorithm(r.IDTokenAlgorithm).Exec(ctx)
 }
 
 // changed returns the value after a change, and notes the field if the change names it.

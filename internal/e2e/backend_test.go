@@ -186,7 +186,7 @@ func TestAKeyIsPublishedBeforeItSignsAndKeptUntilItsTokensExpire(t *testing.T) {
 			if err := errors.Join(node.Sweep(t.Context()), node.Tokens.Reload(t.Context())); err != nil {
 				t.Fatal(err)
 			}
-			node.Browser().Get("/.well-known/jwks.json").Want("keys.#", wantKeys)
+			node.Browser().Get("/.well-known/jwks.json").Want("keys.#", 2*wantKeys) // ES256 and RS256.
 		}
 	}
 

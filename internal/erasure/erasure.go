@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/consents"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/inbox"
@@ -35,6 +36,9 @@ func (e *Eraser) Erase(ctx context.Context, tx *store.Tx, person *identities.Per
 		}
 	}
 	if _, err := sessions.EndAll(ctx, tx, person.ID); err != nil {
+		return err
+	}
+	if err := consents.DeleteAll(ctx, tx, person.ID); err != nil {
 		return err
 	}
 	if err := limits.Unlock(ctx, tx, person.ID); err != nil {

@@ -46,6 +46,8 @@ const (
 	Recovery         Kind = "recovery"
 	// Activation begins with the link that an operator had sent.
 	Activation Kind = "activation"
+	// Authorization gives a client a session on the strength of a browser's. It has no steps, and is never stored.
+	Authorization Kind = "authorization"
 	// Enrollment adds a method or an outside identifier, for one session.
 	Enrollment Kind = "enrollment"
 	// LoginID verifies an added address or number, and has that login ID's id.
@@ -74,6 +76,8 @@ type Options struct {
 	ClientID     string       `json:"clientId,omitempty"`
 	BrowserToken secret.Plain `json:"browserToken,omitempty"`
 	ReturnTo     string       `json:"returnTo,omitempty"`
+	// Scope is set for a flow that came through OAuth.
+	Scope *string `json:"scope,omitempty"`
 }
 
 // State is the part of a flow that is stored sealed.
@@ -103,6 +107,15 @@ type State struct {
 	ChangedBy *uuid.UUID `json:"changedBy,omitempty"`
 }
 
+// Approval lets a client have a session on the strength of a browser's.
+type Approval struct {
+	ClientID, ParentID uuid.UUID
+	ThirdParty         bool
+	// These are as the browser's cookie shows them, so one from before a re-authentication passes on nothing newer.
+	AMR             []string
+	AuthenticatedAt time.Time
+}
+
 // Flow is passed by value, so that a transaction that runs again starts afresh.
 type Flow struct {
 	ID   uuid.UUID
@@ -115,6 +128,8 @@ type Flow struct {
 	NameHash             []byte
 	CreatedAt, ExpiresAt time.Time
 	State
+	// Approval is what an Authorization has in place of proofs.
+	Approval *Approval
 
 	tokenHash []byte
 }

@@ -17,9 +17,13 @@ func (a *API) configRoutes() {
 
 	keySet := &huma.Schema{Type: huma.TypeObject, Description: "A JSON Web Key Set (RFC 7517)."}
 	a.handle(http.MethodGet, route{path: "/.well-known/jwks.json", summary: "The keys that verify access tokens"}, keySet,
-		func(w http.ResponseWriter, _ *http.Request) error {
+		func(w http.ResponseWriter, r *http.Request) error {
+			keys, err := a.Tokens.JWKS(r.Context())
+			if err != nil {
+				return err
+			}
 			w.Header().Set("Cache-Control", fmt.Sprintf("public, max-age=%.0f", token.JWKSLifetime.Seconds()))
-			web.WriteJSON(w, a.Tokens.JWKS())
+			web.WriteJSON(w, keys)
 			return nil
 		})
 

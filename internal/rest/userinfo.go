@@ -10,6 +10,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
+	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/web"
 )
 
@@ -44,6 +45,28 @@ type callerInfo struct {
 	AuthenticatedAt time.Time         `json:"authenticatedAt"`
 	Roles           []string          `json:"roles" nullable:"false" doc:"Those held everywhere, in this session's client, or in its organization."`
 	Organization    *organizationInfo `json:"organization" doc:"The one that this session acts for."`
+}
+
+func describeCaller(caller *sessions.Caller) any {
+	session, user := caller.Session, caller.User
+	info := callerInfo{
+		userInfo(user), session.Methods, session.AMR, session.AuthenticatedAt.UTC(), caller.Grants.Roles, organization(caller.Grants.Organization),
+	}
+	if !caller.ThirdParty {
+		return info
+	}
+	// A third party gets no field that its scopes do not cover.
+	fields := map[string]any{"id": user.ID, "amr": info.AMR, "authenticatedAt": info.AuthenticatedAt, "roles": info.Roles, "organization": info.Organization}
+	if caller.Allows(sessions.ScopeEmail) {
+		fields["email"] = user.Email
+	}
+	if caller.Allows(sessions.ScopePhone) {
+		fields["phoneNumber"] = user.PhoneNumber
+	}
+	if caller.Allows(sessions.ScopeProfile) {
+		fields["fullName"], fields["displayName"], fields["avatarUrl"], fields["timeZone"] = user.FullName, user.DisplayName, user.AvatarURL, user.TimeZone
+	}
+	return fields
 }
 
 type organizationInfo struct {
@@ -85,17 +108,13 @@ type userRecord struct {
 }
 
 func (a *API) userinfoRoutes() {
-	get(a, route{path: "/api/userinfo", summary: "Who holds this session, and how they proved it", security: bySession},
-		func(_ http.ResponseWriter, r *http.Request) (callerInfo, error) {
+	a.handle(http.MethodGet, route{path: "/api/userinfo", summary: "Who holds this session, and how they proved it", security: bySession}, schemaOf[callerInfo](a),
+		func(w http.ResponseWriter, r *http.Request) error {
 			caller, err := a.Edge.Sessions.AuthenticateRelayed(r.Context(), a.Edge.Credential(r))
-			if err != nil {
-				return callerInfo{}, err
+			if err == nil {
+				web.WriteJSON(w, describeCaller(caller))
 			}
-			session := caller.Session
-			return callerInfo{
-				userInfo(caller.User), session.Methods, session.AMR, session.AuthenticatedAt.UTC(),
-				caller.Grants.Roles, organization(caller.Grants.Organization),
-			}, nil
+			return err
 		})
 	get(a, route{path: "/api/users/{id}", summary: "A person, for a client with the scope userinfo", security: byClient},
 		func(w http.ResponseWriter, r *http.Request) (userRecord, error) {

@@ -22,9 +22,10 @@ import (
 
 // Refusals of a caller.
 var (
-	ErrNoSession = fault.New(fault.Unauthenticated, "Sign in first.")
-	ErrEnded     = fault.New(fault.Unauthenticated, "The session has ended. Sign in again.")
-	ErrNotRecent = fault.New(fault.ReauthenticationRequired, "access token is not issued recently")
+	ErrNoSession  = fault.New(fault.Unauthenticated, "Sign in first.")
+	ErrEnded      = fault.New(fault.Unauthenticated, "The session has ended. Sign in again.")
+	ErrNotRecent  = fault.New(fault.ReauthenticationRequired, "access token is not issued recently")
+	ErrThirdParty = fault.New(fault.Forbidden, "This token was issued to a third party, which cannot use it here.")
 
 	errBadToken     = fault.New(fault.Unauthenticated, "The token is not valid.")
 	errExpiredToken = fault.New(fault.Unauthenticated, "The access token has expired. Refresh it.")
@@ -44,6 +45,8 @@ type Caller struct {
 	ByCookie bool
 	// Grants are set only by AuthenticateWithGrants and AuthenticateRelayed.
 	Grants access.Grants
+	// ThirdParty can be true only after AuthenticateRelayed. User then holds no more than the scopes allow.
+	ThirdParty bool
 
 	claim       claim
 	assignments heldOnce
@@ -98,6 +101,7 @@ func (m *Manager) AuthenticateWithGrants(ctx context.Context, credential Credent
 
 // AuthenticateRelayed is AuthenticateWithGrants for a credential that a back end passes
 // on. The address is then not the person's, so their IP devices do not apply.
+// It alone accepts a third party's token.
 func (m *Manager) AuthenticateRelayed(ctx context.Context, credential Credential) (*Caller, error) {
 	return m.authenticate(ctx, credential, m.grantsLookup, true)
 }
@@ -110,7 +114,7 @@ func (m *Manager) authenticate(ctx context.Context, credential Credential, looku
 	now := m.store.Now()
 	found, err := m.check(ctx, lookup, c, now)
 	if err == nil && !relayed {
-		err = found.networks.Admit(ctx)
+		err = found.admit(ctx)
 	}
 	if err != nil {
 		return nil, err
@@ -118,6 +122,10 @@ func (m *Manager) authenticate(ctx context.Context, credential Credential, looku
 	m.touch(ctx, &found.session, now)
 	caller := &Caller{User: found.user, Session: m.view(&found.session), ByCookie: c.byCookie(), Grants: found.grants, claim: c}
 	caller.Session.IsCurrent = true
+	if found.session.ThirdParty {
+		caller.ThirdParty = true
+		caller.User = caller.Disclosed()
+	}
 	return caller, nil
 }
 
@@ -128,7 +136,15 @@ func (m *Manager) Recheck(ctx context.Context, caller *Caller) error {
 	if err != nil {
 		return err
 	}
-	return found.networks.Admit(ctx)
+	return found.admit(ctx)
+}
+
+// admit refuses a third party, and a call from outside the person's IP devices.
+func (l *live) admit(ctx context.Context) error {
+	if l.session.ThirdParty {
+		return ErrThirdParty
+	}
+	return l.networks.Admit(ctx)
 }
 
 func (m *Manager) check(ctx context.Context, lookup *store.Prepared, c claim, now time.Time) (*live, error) {
@@ -169,6 +185,7 @@ func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 const lookupColumns = `
 SELECT s.client_id, s.organization_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
        s.earlier_auth_time, s.refresh_generation, s.rotations, s.ip_address, s.description,
+       s.scope, s.third_party OR NOT COALESCE(app.first_party, TRUE), COALESCE(length(app.secret_hash), 0) > 0,
        i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
        i.lockout_expires_at, i.recovering_until, i.password_changed_at, i.password_expired_at, i.password_reset_at,
        p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
@@ -180,14 +197,18 @@ const lookupTables = `
 FROM sessions s
 JOIN identities i ON i.id = s.identity_id
 JOIN profiles p ON p.identity_id = s.identity_id
+LEFT JOIN clients app ON app.id = s.client_id
 WHERE s.id = $1`
 
 // live is a session that has not expired, of an account that may be used.
 type live struct {
-	session  ent.Session
-	user     *identities.User
-	networks devices.Networks
-	grants   access.Grants
+	// session.ThirdParty is also true where its client has since been demoted.
+	session ent.Session
+	// confidential says that its client has a secret.
+	confidential bool
+	user         *identities.User
+	networks     devices.Networks
+	grants       access.Grants
 	// rotations is left as JSON, since only a refresh reads it.
 	rotations []byte
 }
@@ -199,6 +220,7 @@ func (m *Manager) find(ctx context.Context, lookup *store.Prepared, id uuid.UUID
 	columns, args := []any{
 		&s.ClientID, &s.OrganizationID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
 		&s.EarlierAuthTime, &s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
+		&s.Scope, &s.ThirdParty, &found.confidential,
 		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
 		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordChangedAt, &i.PasswordExpiredAt, &i.PasswordResetAt,
 		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,
@@ -260,7 +282,7 @@ func (m *Manager) SignOut(ctx context.Context, credential Credential) error {
 	if err != nil {
 		return err
 	}
-	return m.end(ctx, c.sessionID, audit.Event{Type: audit.SessionEnded, Details: audit.Details{"sessionId": c.sessionID}})
+	return m.Close(ctx, c.sessionID)
 }
 
 // end ends a session that may be gone already, and records event if it was not.

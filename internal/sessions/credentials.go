@@ -45,6 +45,9 @@ func (m *Manager) Tokens(row *ent.Session, grants access.Grants, now time.Time) 
 	if row.ClientID != nil {
 		claims.ClientID = row.ClientID.String()
 	}
+	if row.Scope != nil {
+		claims.Scope = *row.Scope
+	}
 	if grants.Organization != nil {
 		claims.OrganizationID = &grants.Organization.ID
 	}

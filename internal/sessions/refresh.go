@@ -22,6 +22,15 @@ var errLostRace = errors.New("another call rotated the token first")
 
 // Refresh trades a refresh token for its successor and a new access token.
 func (m *Manager) Refresh(ctx context.Context, refreshToken secret.Plain) (*identities.User, Credentials, error) {
+	return m.refresh(ctx, refreshToken, func(found *live) error {
+		if !found.session.ThirdParty && found.confidential && found.session.Scope != nil {
+			return errNeedsClient
+		}
+		return found.admit(ctx)
+	})
+}
+
+func (m *Manager) refresh(ctx context.Context, refreshToken secret.Plain, admit func(*live) error) (*identities.User, Credentials, error) {
 	id, generation, ok := m.openHandle(refreshPurpose, refreshToken)
 	if !ok {
 		return nil, Credentials{}, errBadToken
@@ -33,7 +42,7 @@ func (m *Manager) Refresh(ctx context.Context, refreshToken secret.Plain) (*iden
 			return nil, Credentials{}, err
 		}
 		// This comes first, so that a call from outside neither spends the token nor ends the session.
-		if err := found.networks.Admit(ctx); err != nil {
+		if err := admit(found); err != nil {
 			return nil, Credentials{}, err
 		}
 		if found.rotations != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/store"
@@ -73,6 +74,8 @@ type Session struct {
 	ClientID *uuid.UUID `json:"-"`
 	// OrganizationID is the one last chosen. Only access.Grants says whether it still counts.
 	OrganizationID *uuid.UUID `json:"-"`
+	// Scope is nil unless the session came through OAuth.
+	Scope *string `json:"-"`
 }
 
 func (m *Manager) view(row *ent.Session) *Session {
@@ -80,6 +83,7 @@ func (m *Manager) view(row *ent.Session) *Session {
 		ID: row.ID, AMR: strings.Fields(row.Amr), AuthenticatedAt: row.AuthenticatedAt,
 		CreatedAt: row.CreatedAt, LastActiveAt: row.LastActiveAt, ExpiresAt: m.expiry(row),
 		IPAddress: row.IPAddress, Description: row.Description, ClientID: row.ClientID, OrganizationID: row.OrganizationID,
+		Scope: row.Scope,
 	}
 	for name := range strings.FieldsSeq(row.Methods) {
 		s.Methods = append(s.Methods, method.Type(name))
@@ -95,14 +99,16 @@ func (m *Manager) expiry(row *ent.Session) time.Time {
 	return earlier(row.LastActiveAt.Add(m.settings.InactivityTimeout), m.deadline(row))
 }
 
+// deadline counts from the proof where a session inherited one that is older than itself.
 func (m *Manager) deadline(row *ent.Session) time.Time {
-	return row.CreatedAt.Add(m.settings.RequireLoginAfter)
+	return earlier(row.CreatedAt, row.AuthenticatedAt).Add(m.settings.RequireLoginAfter)
 }
 
 func (m *Manager) expired(now time.Time) predicate.Session {
 	return session.Or(
 		session.LastActiveAtLTE(now.Add(-m.settings.InactivityTimeout)),
 		session.CreatedAtLTE(now.Add(-m.settings.RequireLoginAfter)),
+		session.AuthenticatedAtLTE(now.Add(-m.settings.RequireLoginAfter)),
 	)
 }
 
@@ -120,6 +126,10 @@ type Proof struct {
 	Passed       method.Passes
 	ClientID     *uuid.UUID
 	IdentifierID *uuid.UUID
+	// Scope is set for a session that comes through OAuth.
+	Scope *string
+	// Approval, if set, stands in for Passed.
+	Approval *flows.Approval
 }
 
 // Create starts a session. Only the one function that ends every sign-in may call it.
@@ -138,7 +148,12 @@ func (m *Manager) Create(ctx context.Context, tx *store.Tx, person *identities.P
 	create := tx.Session.Create().SetID(proof.ID).SetIdentityID(person.ID).SetNillableClientID(proof.ClientID).
 		SetNillableIdentifierID(proof.IdentifierID).SetNillableDescription(describe(from.UserAgent)).
 		SetMethods(strings.Join(proof.Passed.Types(), " ")).SetAmr(strings.Join(proof.Passed.AMR(), " ")).
-		SetCreatedAt(tx.Now).SetAuthenticatedAt(tx.Now).SetLastActiveAt(tx.Now)
+		SetCreatedAt(tx.Now).SetAuthenticatedAt(tx.Now).SetLastActiveAt(tx.Now).SetNillableScope(proof.Scope)
+	if proof.Approval != nil {
+		if err := inherit(ctx, tx, create, proof.Approval); err != nil {
+			return nil, err
+		}
+	}
 	if from.IP.IsValid() {
 		create.SetIPAddress(from.Address())
 	}
@@ -147,7 +162,7 @@ func (m *Manager) Create(ctx context.Context, tx *store.Tx, person *identities.P
 		return nil, err
 	}
 	return row, m.audit.Record(ctx, tx, person, audit.Event{
-		Type: audit.SessionCreated, SessionID: &row.ID, Details: audit.Details{"sessionId": row.ID, "methods": proof.Passed.Types()},
+		Type: audit.SessionCreated, SessionID: &row.ID, Details: audit.Details{"sessionId": row.ID, "methods": strings.Fields(row.Methods)},
 	})
 }
 

@@ -31,6 +31,9 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err := devices.ActiveNetworks(person.Devices).Admit(ctx); err != nil {
 		return Outcome{}, err
 	}
+	if f.Kind == flows.Authorization {
+		return s.approve(ctx, tx, f, person)
+	}
 	if f.Passed.Over(method.Mailbox) {
 		if err := person.ProvedMailbox(ctx, tx); err != nil {
 			return Outcome{}, err
@@ -67,6 +70,16 @@ func (s *Service) Advance(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 		return Outcome{}, err
 	}
 	return s.handOver(ctx, tx, f, person, row)
+}
+
+// approve owes no step, since the browser's session passed them all. It hands over
+// no credentials: the client gets those for its code.
+func (s *Service) approve(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) (Outcome, error) {
+	if err := access.Admit(ctx, tx.Client, person.ID, &f.Approval.ClientID, tx.Now); err != nil {
+		return Outcome{}, err
+	}
+	_, err := s.Sessions.Create(ctx, tx, person, sessions.Proof{ID: f.ID, Scope: f.Options.Scope, Approval: f.Approval})
+	return Outcome{Complete: &Complete{User: person.User(tx.Now, s.Store.PasswordMaxAge)}}, err
 }
 
 // admitToClient refuses a person who lacks the assignment that the flow's client demands.
@@ -140,7 +153,9 @@ func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if err := person.SignedIn(ctx, tx, f.Passed.Types()); err != nil {
 		return nil, err
 	}
-	return s.Sessions.Create(ctx, tx, person, sessions.Proof{ID: sessionID(f), Passed: f.Passed, ClientID: clientID, IdentifierID: f.IdentifierID})
+	return s.Sessions.Create(ctx, tx, person, sessions.Proof{
+		ID: sessionID(f), Passed: f.Passed, ClientID: clientID, IdentifierID: f.IdentifierID, Scope: f.Options.Scope,
+	})
 }
 
 func (s *Service) handOver(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person, row *ent.Session) (Outcome, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -33,6 +34,8 @@ type Access struct {
 	AuthTime  time.Time
 	AMR       []string
 	ExpiresAt time.Time
+	// Scope is empty unless the session came through OAuth.
+	Scope string
 	// Roles and OrganizationID are as of signing. Our own endpoints ask the store.
 	Roles          []string
 	OrganizationID *uuid.UUID
@@ -48,6 +51,7 @@ type claims struct {
 	AMR       []string   `json:"amr"`
 	Roles     []string   `json:"roles"`
 	Org       *uuid.UUID `json:"org,omitempty"`
+	Scope     string     `json:"scope,omitempty"`
 }
 
 // Issuer signs and verifies access tokens.
@@ -57,6 +61,8 @@ type Issuer struct {
 	lifetime time.Duration
 	parser   *jwt.Parser
 	keys     atomic.Pointer[keySet]
+	// makingRSA keeps a burst of first requests from making a key each.
+	makingRSA sync.Mutex
 }
 
 // NewIssuer loads the signing keys, and makes the first in a new store. Its
@@ -91,6 +97,7 @@ func (i *Issuer) Sign(access Access, now time.Time) (secret.Plain, error) {
 		AMR:       access.AMR,
 		Roles:     append([]string{}, access.Roles...),
 		Org:       access.OrganizationID,
+		Scope:     access.Scope,
 	})
 	token.Header["typ"], token.Header["kid"] = accessType, signer.id
 	signed, err := token.SignedString(signer.private)
@@ -108,14 +115,14 @@ func (i *Issuer) Parse(raw secret.Plain) (Access, error) {
 	return Access{
 		Subject: c.Subject, SessionID: c.SessionID, ClientID: c.ClientID,
 		AuthTime: time.Unix(c.AuthTime, 0).UTC(), AMR: c.AMR, ExpiresAt: c.ExpiresAt.Time,
-		Roles: c.Roles, OrganizationID: c.Org,
+		Roles: c.Roles, OrganizationID: c.Org, Scope: c.Scope,
 	}, nil
 }
 
 func (i *Issuer) publicKey(token *jwt.Token) (any, error) {
 	for _, k := range i.keys.Load().keys {
 		if token.Header["kid"] == k.id && token.Header["typ"] == accessType {
-			return &k.private.PublicKey, nil
+			return k.private.Public(), nil
 		}
 	}
 	return nil, ErrInvalid

@@ -43,6 +43,7 @@ type Edge struct {
 
 	foreignPosts []string
 	proxyPaths   []string
+	openPaths    []string
 }
 
 // AllowForeignPosts lifts the check of origins from paths under prefix, whose
@@ -54,6 +55,10 @@ func (e *Edge) AllowForeignPosts(prefix string) { e.foreignPosts = append(e.fore
 // change nothing on the caller's word. Call it before serving.
 func (e *Edge) ReserveForProxies(path string) { e.proxyPaths = append(e.proxyPaths, path) }
 
+// OpenToAll lets pages of any origin call paths, without cookies. Their
+// handlers must not trust one. Call it before serving.
+func (e *Edge) OpenToAll(paths ...string) { e.openPaths = append(e.openPaths, paths...) }
+
 // Wrap puts what every request needs in front of next.
 func (e *Edge) Wrap(next http.Handler) http.Handler {
 	sharing := cors.New(cors.Options{
@@ -64,10 +69,21 @@ func (e *Edge) Wrap(next http.Handler) http.Handler {
 		ExposedHeaders:   []string{"Retry-After", requestIDHeader},
 		MaxAge:           int((2 * time.Hour).Seconds()),
 	})
+	open := cors.New(cors.Options{
+		AllowedOrigins: []string{"*"},
+		AllowedMethods: []string{http.MethodGet, http.MethodPost},
+		AllowedHeaders: []string{"*"},
+		ExposedHeaders: []string{"Retry-After", "WWW-Authenticate", requestIDHeader},
+		MaxAge:         int((2 * time.Hour).Seconds()),
+	}).Handler(next)
 	guarded := sharing.Handler(e.refuseForgeries(next))
 	return e.observe(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if slices.Contains(e.proxyPaths, r.URL.EscapedPath()) {
 			next.ServeHTTP(w, r)
+			return
+		}
+		if slices.Contains(e.openPaths, r.URL.EscapedPath()) {
+			open.ServeHTTP(w, r)
 			return
 		}
 		guarded.ServeHTTP(w, r)
