@@ -19,8 +19,6 @@ import (
 var (
 	// ErrToken answers anything but a client's token that is in force.
 	ErrToken = fault.New(fault.Unauthenticated, "This is not a client's token, or it has expired or been revoked.")
-	// ErrPublic refuses a token to a client that anyone could claim to be.
-	ErrPublic = fault.New(fault.Forbidden, "A public client has no secret, so it can get no token of its own.")
 	// ErrScope refuses a token for more than the client holds.
 	ErrScope = fault.New(fault.Forbidden, "This client does not hold every scope that it asked for.")
 	// ErrNoScope refuses a token that would be good for nothing.

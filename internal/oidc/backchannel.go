@@ -126,7 +126,7 @@ func (p *Provider) introspect(w http.ResponseWriter, r *http.Request) {
 		p.writeError(w, r, err)
 		return
 	}
-	response, err := p.introspectClientToken(r, client, token)
+	response, err := p.Authorize.IntrospectClientToken(r.Context(), client, token)
 	if err == nil && response == nil {
 		response, err = p.Authorize.Introspect(r.Context(), client, token)
 	}
@@ -136,7 +136,7 @@ func (p *Provider) introspect(w http.ResponseWriter, r *http.Request) {
 func (p *Provider) revoke(w http.ResponseWriter, r *http.Request) {
 	client, token, err := p.aboutToken(r)
 	if err == nil {
-		err = p.revokeClientToken(r, client, token)
+		err = p.Authorize.RevokeClientToken(r.Context(), client, token)
 	}
 	if err == nil {
 		err = p.Authorize.Revoke(r.Context(), client, token)
