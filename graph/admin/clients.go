@@ -41,6 +41,7 @@ func (r mutationResolver) CreateClient(ctx context.Context, input CreateClientIn
 	return clientSecretPayload(r.admin.CreateClient(ctx, clients.Registration{
 		Name: input.Name, Scopes: input.Scopes.Value(), RedirectURIs: input.RedirectUris.Value(), Public: orDefault(input.Public.Value(), false),
 		FirstParty: orDefault(input.FirstParty.Value(), false), AssignedOnly: orDefault(input.AssignedOnly.Value(), false),
+		PostLogoutRedirectURIs: input.PostLogoutRedirectUris.Value(), IDTokenAlgorithm: orDefault(input.IDTokenAlgorithm.Value(), ""),
 	}))
 }
 
@@ -48,6 +49,7 @@ func (r mutationResolver) UpdateClient(ctx context.Context, id string, input Upd
 	return clientPayload(r.admin.UpdateClient(ctx, web.ID(id), clients.Change{
 		Name: input.Name.Value(), Scopes: givenList(input.Scopes), RedirectURIs: givenList(input.RedirectUris),
 		FirstParty: input.FirstParty.Value(), AssignedOnly: input.AssignedOnly.Value(),
+		PostLogoutRedirectURIs: givenList(input.PostLogoutRedirectUris), IDTokenAlgorithm: input.IDTokenAlgorithm.Value(),
 	}))
 }
 

@@ -427,6 +427,10 @@ func (ec *executionContext) childFields_Client(ctx context.Context, field graphq
 		return ec.fieldContext_Client_assignedOnly(ctx, field)
 	case "redirectUris":
 		return ec.fieldContext_Client_redirectUris(ctx, field)
+	case "postLogoutRedirectUris":
+		return ec.fieldContext_Client_postLogoutRedirectUris(ctx, field)
+	case "idTokenAlgorithm":
+		return ec.fieldContext_Client_idTokenAlgorithm(ctx, field)
 	case "devices":
 		return ec.fieldContext_Client_devices(ctx, field)
 	case "createdAt":
@@ -3353,6 +3357,52 @@ func (ec *executionContext) _Client_redirectUris(ctx context.Context, field grap
 }
 func (ec *executionContext) fieldContext_Client_redirectUris(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Client", field, false, false, "String")
+}
+
+func (ec *executionContext) _Client_postLogoutRedirectUris(ctx context.Context, field graphql.CollectedField, obj *clients.Client) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Client_postLogoutRedirectUris(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PostLogoutRedirectURIs, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Client_postLogoutRedirectUris(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Client", field, false, false, "String")
+}
+
+func (ec *executionContext) _Client_idTokenAlgorithm(ctx context.Context, field graphql.CollectedField, obj *clients.Client) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Client_idTokenAlgorithm(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IDTokenAlgorithm, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNSigningAlgorithm2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Client_idTokenAlgorithm(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Client", field, false, false, "SigningAlgorithm")
 }
 
 func (ec *executionContext) _Client_devices(ctx context.Context, field graphql.CollectedField, obj *clients.Client) (ret graphql.Marshaler) {
@@ -10161,8 +10211,11 @@ func (ec *executionContext) unmarshalInputCreateClientInput(ctx context.Context,
 	if _, present := asMap["assignedOnly"]; !present {
 		asMap["assignedOnly"] = false
 	}
+	if _, present := asMap["idTokenAlgorithm"]; !present {
+		asMap["idTokenAlgorithm"] = "RS256"
+	}
 
-	fieldsInOrder := [...]string{"name", "scopes", "public", "firstParty", "assignedOnly", "redirectUris"}
+	fieldsInOrder := [...]string{"name", "scopes", "public", "firstParty", "assignedOnly", "redirectUris", "postLogoutRedirectUris", "idTokenAlgorithm"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -10211,6 +10264,20 @@ func (ec *executionContext) unmarshalInputCreateClientInput(ctx context.Context,
 				return it, err
 			}
 			it.RedirectUris = graphql.OmittableOf(data)
+		case "postLogoutRedirectUris":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("postLogoutRedirectUris"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.PostLogoutRedirectUris = graphql.OmittableOf(data)
+		case "idTokenAlgorithm":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("idTokenAlgorithm"))
+			data, err := ec.unmarshalOSigningAlgorithm2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.IDTokenAlgorithm = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -10643,7 +10710,7 @@ func (ec *executionContext) unmarshalInputUpdateClientInput(ctx context.Context,
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"name", "scopes", "firstParty", "assignedOnly", "redirectUris"}
+	fieldsInOrder := [...]string{"name", "scopes", "firstParty", "assignedOnly", "redirectUris", "postLogoutRedirectUris", "idTokenAlgorithm"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -10685,6 +10752,20 @@ func (ec *executionContext) unmarshalInputUpdateClientInput(ctx context.Context,
 				return it, err
 			}
 			it.RedirectUris = graphql.OmittableOf(data)
+		case "postLogoutRedirectUris":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("postLogoutRedirectUris"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.PostLogoutRedirectUris = graphql.OmittableOf(data)
+		case "idTokenAlgorithm":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("idTokenAlgorithm"))
+			data, err := ec.unmarshalOSigningAlgorithm2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.IDTokenAlgorithm = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -11503,6 +11584,16 @@ func (ec *executionContext) _Client(ctx context.Context, sel ast.SelectionSet, o
 			}
 		case "redirectUris":
 			out.Values[i] = ec._Client_redirectUris(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "postLogoutRedirectUris":
+			out.Values[i] = ec._Client_postLogoutRedirectUris(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "idTokenAlgorithm":
+			out.Values[i] = ec._Client_idTokenAlgorithm(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -14377,6 +14468,20 @@ func (ec *executionContext) marshalNSession2ᚖgithubᚗcomᚋselfsameᚑidᚋse
 	return ec._Session(ctx, sel, v)
 }
 
+func (ec *executionContext) unmarshalNSigningAlgorithm2string(ctx context.Context, v any) (string, error) {
+	res, err := graphql.UnmarshalString(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNSigningAlgorithm2string(ctx context.Context, sel ast.SelectionSet, v string) graphql.Marshaler {
+	_ = sel
+	res := graphql.MarshalString(v)
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "SigningAlgorithm!")
+	}
+	return res
+}
+
 func (ec *executionContext) unmarshalNString2string(ctx context.Context, v any) (string, error) {
 	res, err := graphql.UnmarshalString(v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -14969,6 +15074,24 @@ func (ec *executionContext) marshalOSaltOrder2ᚖgithubᚗcomᚋselfsameᚑidᚋ
 		return graphql.Null
 	}
 	return v
+}
+
+func (ec *executionContext) unmarshalOSigningAlgorithm2ᚖstring(ctx context.Context, v any) (*string, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := graphql.UnmarshalString(v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOSigningAlgorithm2ᚖstring(ctx context.Context, sel ast.SelectionSet, v *string) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := graphql.MarshalString(*v)
+	return res
 }
 
 func (ec *executionContext) unmarshalOString2ᚕstringᚄ(ctx context.Context, v any) ([]string, error) {

@@ -37,6 +37,7 @@ models:
   Organization: { model: github.com/selfsame-id/selfsame/internal/admin.Organization }
   Assignment: { model: github.com/selfsame-id/selfsame/internal/admin.Assignment }
   Client: { model: github.com/selfsame-id/selfsame/internal/clients.Client }
+  SigningAlgorithm: { model: github.com/99designs/gqlgen/graphql.String }
   Identifier: { model: github.com/selfsame-id/selfsame/internal/identities.Identifier }
   IdentifierType: { model: github.com/selfsame-id/selfsame/graph.IdentifierType }
   AuthStrategy: { model: github.com/selfsame-id/selfsame/internal/identities.Strategy }

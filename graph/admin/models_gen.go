@@ -97,12 +97,14 @@ type ClientSecretPayload struct {
 }
 
 type CreateClientInput struct {
-	Name         string                      `json:"name"`
-	Scopes       graphql.Omittable[[]string] `json:"scopes,omitempty"`
-	Public       graphql.Omittable[*bool]    `json:"public,omitempty"`
-	FirstParty   graphql.Omittable[*bool]    `json:"firstParty,omitempty"`
-	AssignedOnly graphql.Omittable[*bool]    `json:"assignedOnly,omitempty"`
-	RedirectUris graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
+	Name                   string                      `json:"name"`
+	Scopes                 graphql.Omittable[[]string] `json:"scopes,omitempty"`
+	Public                 graphql.Omittable[*bool]    `json:"public,omitempty"`
+	FirstParty             graphql.Omittable[*bool]    `json:"firstParty,omitempty"`
+	AssignedOnly           graphql.Omittable[*bool]    `json:"assignedOnly,omitempty"`
+	RedirectUris           graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
+	PostLogoutRedirectUris graphql.Omittable[[]string] `json:"postLogoutRedirectUris,omitempty"`
+	IDTokenAlgorithm       graphql.Omittable[*string]  `json:"idTokenAlgorithm,omitempty"`
 }
 
 type CreateUserInput struct {
@@ -210,11 +212,13 @@ type RolePayload struct {
 
 // Leaves an omitted or null field alone. A list replaces the whole list.
 type UpdateClientInput struct {
-	Name         graphql.Omittable[*string]  `json:"name,omitempty"`
-	Scopes       graphql.Omittable[[]string] `json:"scopes,omitempty"`
-	FirstParty   graphql.Omittable[*bool]    `json:"firstParty,omitempty"`
-	AssignedOnly graphql.Omittable[*bool]    `json:"assignedOnly,omitempty"`
-	RedirectUris graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
+	Name                   graphql.Omittable[*string]  `json:"name,omitempty"`
+	Scopes                 graphql.Omittable[[]string] `json:"scopes,omitempty"`
+	FirstParty             graphql.Omittable[*bool]    `json:"firstParty,omitempty"`
+	AssignedOnly           graphql.Omittable[*bool]    `json:"assignedOnly,omitempty"`
+	RedirectUris           graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
+	PostLogoutRedirectUris graphql.Omittable[[]string] `json:"postLogoutRedirectUris,omitempty"`
+	IDTokenAlgorithm       graphql.Omittable[*string]  `json:"idTokenAlgorithm,omitempty"`
 }
 
 // Leaves an omitted field alone and clears one set to null. A list or an object replaces the whole.

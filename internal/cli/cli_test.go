@@ -90,7 +90,7 @@ func TestKeysRotateAddsAKeyThatARunningServerPublishes(t *testing.T) {
 	if err := app.Tokens.Reload(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	app.Browser().Get("/.well-known/jwks.json").Want("keys.#", 2)
+	app.Browser().Get("/.well-known/jwks.json").Want(`keys.#(alg=="ES256")#|#`, 2)
 }
 
 func TestMigrateCanBeRepeatedButNotWithAnotherSecret(t *testing.T) {

@@ -1,0 +1,406 @@
+package e2e
+
+import (
+	"encoding/json"
+	"html"
+	"maps"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/go-jose/go-jose/v4"
+	"github.com/go-jose/go-jose/v4/jwt"
+	"github.com/tidwall/gjson"
+	"golang.org/x/oauth2"
+
+	"github.com/selfsame-id/selfsame/internal/apptest"
+	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/token"
+)
+
+const (
+	rpCallback = "https://app.example/callback?tenant=1"
+	rpFarewell = "https://app.example/bye"
+	rpVerifier = "a-verifier.of_at~least-forty-three-characters-0123456789"
+	rpState    = "a b&c=<d>"
+)
+
+var rpHiddenField = regexp.MustCompile(`<input type="hidden" name="(\w+)" value="([^"]*)">`)
+
+// rp is a relying party. No test follows a redirect to it.
+type rp struct {
+	*apptest.Backend
+	t *testing.T
+}
+
+func newRP(t *testing.T, app *apptest.App, flags ...string) rp {
+	t.Helper()
+	c := rp{app.NewClient(append(flags, "--redirect-uri", rpCallback, "--post-logout-redirect-uri", rpFarewell)...), t}
+	if c.Secret == "" {
+		c.Header.Del("Authorization")
+	}
+	return c
+}
+
+// signedInBrowser signs Ada up, and returns a browser that holds her cookie.
+func signedInBrowser(app *apptest.App) *apptest.Browser {
+	b, _ := cookieSession(app, app.SignUp("ada@example.com").Email)
+	return b
+}
+
+func rpValues(base url.Values, pairs ...string) url.Values {
+	values := url.Values{}
+	maps.Copy(values, base)
+	for i := 0; i+1 < len(pairs); i += 2 {
+		values.Set(pairs[i], pairs[i+1])
+	}
+	return values
+}
+
+func rpPost(b *apptest.Browser, path string, form url.Values) *apptest.Reply {
+	return b.Do(http.MethodPost, path, []byte(form.Encode()), http.Header{"Content-Type": {"application/x-www-form-urlencoded"}})
+}
+
+func (c rp) request(changes ...string) url.Values {
+	return rpValues(url.Values{
+		"client_id": {c.ID}, "redirect_uri": {rpCallback}, "response_type": {"code"}, "scope": {"openid email"}, "state": {rpState},
+		"nonce": {"n-1"}, "code_challenge": {oauth2.S256ChallengeFromVerifier(rpVerifier)}, "code_challenge_method": {"S256"},
+	}, changes...)
+}
+
+func (c rp) ask(b *apptest.Browser, changes ...string) *apptest.Reply {
+	return b.Get("/authorize?" + c.request(changes...).Encode())
+}
+
+func (c rp) sentTo(reply *apptest.Reply, prefix string) url.Values {
+	c.t.Helper()
+	location := reply.Header.Get("Location")
+	u, err := url.Parse(location)
+	if err != nil || !strings.HasPrefix(location, prefix) {
+		c.t.Fatalf("want a redirect to %s, got %d %q %s", prefix, reply.Status, location, reply.Body)
+	}
+	return u.Query()
+}
+
+// answered demands an answer with an error code, or with none, and returns its authorization code.
+func (c rp) answered(reply *apptest.Reply, code string) string {
+	c.t.Helper()
+	got := c.sentTo(reply, rpCallback+"&")
+	if got.Get("error") != code || got.Has("code") != (code == "") || got.Get("state") != rpState || got.Get("iss") != c.App.URL {
+		c.t.Fatalf("want the error %q, with state and iss, got %v", code, got)
+	}
+	return got.Get("code")
+}
+
+// stopped demands a page that sends the browser nowhere.
+func (c rp) stopped(reply *apptest.Reply, status int) {
+	c.t.Helper()
+	if reply.Status != status || reply.Header.Get("Location") != "" {
+		c.t.Fatalf("want a page with %d, got %d %q %s", status, reply.Status, reply.Header.Get("Location"), reply.Body)
+	}
+}
+
+func (c rp) form(page *apptest.Reply, more ...string) url.Values {
+	c.t.Helper()
+	fields := url.Values{}
+	for _, field := range rpHiddenField.FindAllStringSubmatch(page.Body, -1) {
+		fields.Set(field[1], html.UnescapeString(field[2]))
+	}
+	if !fields.Has("seal") {
+		c.t.Fatalf("want a question, got %d %q %s", page.Status, page.Header.Get("Location"), page.Body)
+	}
+	return rpValues(fields, more...)
+}
+
+// resumeAt demands a trip to the sign-in page, and returns the path to come back to.
+func (c rp) resumeAt(reply *apptest.Reply, fresh bool) string {
+	c.t.Helper()
+	query := c.sentTo(reply, "/signin?")
+	if query.Has("fresh") != fresh {
+		c.t.Fatalf("want fresh to be %t, got %v", fresh, query)
+	}
+	return strings.TrimPrefix(query.Get("returnTo"), c.App.URL)
+}
+
+// code consents where that is asked.
+func (c rp) code(b *apptest.Browser, changes ...string) string {
+	c.t.Helper()
+	reply := c.ask(b, changes...)
+	if reply.Status == http.StatusOK {
+		reply = rpPost(b, "/consent", c.form(reply, "decision", "allow"))
+	}
+	return c.answered(reply, "")
+}
+
+func (c rp) call(path string, pairs ...string) *apptest.Reply {
+	return rpPost(c.Browser, path, rpValues(url.Values{"client_id": {c.ID}}, pairs...))
+}
+
+func (c rp) exchange(code string, changes ...string) *apptest.Reply {
+	return c.call("/token", append([]string{"grant_type", "authorization_code", "code", code, "redirect_uri", rpCallback, "code_verifier", rpVerifier}, changes...)...)
+}
+
+func (c rp) signIn(b *apptest.Browser, changes ...string) *apptest.Reply {
+	c.t.Helper()
+	return c.exchange(c.code(b, changes...)).WantOK()
+}
+
+func (c rp) renew(tokens *apptest.Reply, more ...string) *apptest.Reply {
+	return c.call("/token", append([]string{"grant_type", "refresh_token", "refresh_token", tokens.Text("refresh_token")}, more...)...)
+}
+
+func (c rp) bearer(tokens *apptest.Reply) *apptest.Browser {
+	b := c.App.Browser()
+	b.AccessToken, b.RefreshToken = tokens.Text("access_token"), tokens.Text("refresh_token")
+	return b
+}
+
+func (c rp) refused(reply *apptest.Reply, status int, code string) {
+	c.t.Helper()
+	if reply.Want("error", code).Status != status {
+		c.t.Fatalf("want %d, got %d %s", status, reply.Status, reply.Body)
+	}
+}
+
+func (c rp) wantEnded(tokens *apptest.Reply) {
+	c.t.Helper()
+	c.refused(c.bearer(tokens).Get("/userinfo"), 401, "invalid_token")
+	c.refused(c.renew(tokens), 400, "invalid_grant")
+}
+
+// idToken verifies the ID token, and returns its claims and the id of its key.
+func (c rp) idToken(tokens *apptest.Reply, keys jose.JSONWebKeySet, algorithm jose.SignatureAlgorithm) (gjson.Result, string) {
+	c.t.Helper()
+	parsed, err := jwt.ParseSigned(tokens.Text("id_token"), []jose.SignatureAlgorithm{algorithm})
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	var claims json.RawMessage
+	if err := parsed.Claims(keys, &claims); err != nil {
+		c.t.Fatal(err)
+	}
+	return gjson.ParseBytes(claims), parsed.Headers[0].KeyID
+}
+
+func signInByCookie(b *apptest.Browser, route string, body apptest.JSON) {
+	body["mode"] = "cookie"
+	flow := b.Post(route, body).WantNext("verify").Flow()
+	b.Post("signin/verify/password", apptest.JSON{"flow": flow, "password": apptest.Password}).WantComplete()
+}
+
+func TestProviderSignsInThroughTheBrowserAcrossNodes(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	other := app.SecondNode()
+	ada, c, operator := app.SignUp("ada@example.com"), newRP(t, app, "--first-party"), app.Operator()
+	operator.CreateRole("editor")
+	organization := operator.CreateOrganization("Acme")
+	operator.Assign(ada.UserID, "editor", apptest.JSON{"organizationId": organization}).WantOK()
+	keys := publishedKeys(t, app)
+
+	b := app.Browser()
+	begun := c.ask(b, "login_hint", ada.Email)
+	resume := c.resumeAt(begun, false)
+	if hint := c.sentTo(begun, "/signin").Get("login_hint"); hint != ada.Email {
+		t.Errorf("the hint became %q", hint)
+	}
+	c.resumeAt(b.Get(resume), false)
+	signInByCookie(b, "signin/identify", apptest.JSON{"identifier": ada.Email})
+	b.ActFor(organization).WantOK()
+	provedAt := b.Get("/api/userinfo").Get("authenticatedAt").Time().Unix()
+	app.Clock.Advance(6 * time.Minute)
+
+	stranger, _ := cookieSession(app, ada.Email)
+	c.stopped(stranger.Get(resume), http.StatusGone)
+	b.App = other
+	code := c.answered(b.Get(resume), "")
+	c.stopped(b.Get(resume), http.StatusGone)
+	for table, rows := range app.Dump() {
+		if strings.Contains(rows, code) || strings.Contains(rows, "n-1\"") {
+			t.Errorf("%s holds the code or its request in the clear", table)
+		}
+	}
+	elsewhere := rp{&apptest.Backend{Browser: other.Browser(), ID: c.ID}, t}
+	tokens := elsewhere.exchange(code, "client_secret", c.Secret).WantOK().Want("token_type", "Bearer").Want("scope", "openid email").Want("expires_in", 600)
+
+	claims, _ := c.idToken(tokens, keys, jose.RS256)
+	for name, want := range map[string]string{
+		"iss": app.URL, "aud": c.ID, "sub": ada.UserID, "nonce": "n-1", "email": ada.Email, "email_verified": "true",
+		"amr": `["pwd"]`, "roles": `["editor"]`, "org": organization,
+	} {
+		if got := claims.Get(name).String(); got != want {
+			t.Errorf("%s is %q, want %q", name, got, want)
+		}
+	}
+	renewed := c.renew(tokens).WantOK()
+	later, _ := c.idToken(renewed, keys, jose.RS256)
+	if claims.Get("auth_time").Int() != provedAt || later.Get("auth_time").Int() != provedAt || later.Get("nonce").Exists() {
+		t.Errorf("want auth_time %d, and a nonce only at first, got %s and %s", provedAt, claims, later)
+	}
+	holder := c.bearer(renewed)
+	holder.Get("/api/userinfo").Want("methods", []string{"password"})
+	holder.GraphQL(`{ me { id } }`).WantOK()
+	holder.GraphQL(`mutation { addMagicLink { user { id } } }`).WantCode(fault.ReauthenticationRequired)
+	if strings.Contains(app.Log()+other.Log(), code) {
+		t.Error("the code was logged")
+	}
+}
+
+func TestProviderPromptAndMaxAge(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	b, c := signedInBrowser(app), newRP(t, app, "--first-party")
+	c.answered(c.ask(app.Browser(), "prompt", "none"), "login_required")
+	c.answered(c.ask(b, "prompt", "none"), "")
+	c.form(c.ask(b, "prompt", "consent"))
+
+	for _, demand := range [][]string{{"prompt", "login"}, {"prompt", "select_account"}, {"max_age", "0"}, {"max_age", "60"}} {
+		app.Clock.Advance(2 * time.Minute)
+		resume := c.resumeAt(c.ask(b, demand...), true)
+		c.resumeAt(b.Get(resume), true) // Skipping the sign-in page gets nobody anywhere.
+		signInByCookie(b, "signin/reauthenticate", apptest.JSON{})
+		c.answered(b.Get(resume), "")
+	}
+	app.Clock.Advance(2 * time.Minute)
+	c.answered(c.ask(b, "max_age", "600"), "")
+	c.answered(c.ask(b, "max_age", "60", "prompt", "none"), "login_required")
+
+	hint := c.signIn(b).Text("id_token")
+	grace, _ := cookieSession(app, app.SignUp("grace@example.com").Email)
+	c.answered(c.ask(b, "prompt", "none", "id_token_hint", hint), "")
+	c.answered(c.ask(grace, "prompt", "none", "id_token_hint", hint), "login_required")
+}
+
+func TestProviderAsksForConsentOnceAndOnlyThePersonGivesIt(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	b, c := signedInBrowser(app), newRP(t, app)
+	app.Run("clients", "update", c.ID, "--name", "<b>Notes</b>")
+	c.answered(c.ask(b, "prompt", "none"), "consent_required")
+
+	page := c.ask(b)
+	if !strings.Contains(page.Body, "&lt;b&gt;Notes") || !strings.Contains(page.Body, "See your email address") || strings.Contains(page.Body, "phone") ||
+		!strings.Contains(page.Header.Get("Content-Security-Policy"), "frame-ancestors 'none'") {
+		t.Errorf("want the name as text, the scopes and no framing, got %v %s", page.Header, page.Body)
+	}
+	allow := c.form(page, "decision", "allow")
+	stranger, _ := cookieSession(app, b.Email)
+	c.stopped(rpPost(stranger, "/consent", allow), http.StatusGone)
+	c.stopped(rpPost(b, "/consent", rpValues(allow, "seal", "")), http.StatusForbidden)
+	b.Header.Set("Origin", "https://app.example")
+	c.stopped(rpPost(b, "/consent", allow), http.StatusForbidden)
+	b.Header.Del("Origin")
+	c.answered(rpPost(b, "/consent", rpValues(allow, "decision", "deny")), "access_denied")
+	c.stopped(rpPost(b, "/consent", allow), http.StatusGone)
+
+	c.answered(rpPost(b, "/consent", c.form(c.ask(b), "decision", "allow")), "")
+	c.answered(c.ask(stranger, "scope", "openid unknown"), "")
+	c.form(c.ask(b, "prompt", "consent"))
+	wider := c.form(c.ask(b, "scope", "openid phone"), "decision", "allow")
+	signInByCookie(b, "signin/identify", apptest.JSON{"identifier": app.SignUp("grace@example.com").Email})
+	c.stopped(rpPost(b, "/consent", wider), http.StatusForbidden) // It was Ada who was asked.
+	c.code(b)
+
+	if n := app.Store.Read.Consent.Query().CountX(t.Context()); n != 2 {
+		t.Fatalf("want 2 consents, got %d", n)
+	}
+	operator := app.Operator()
+	operator.Transition("deactivateUser", stranger.UserID).WantOK()
+	operator.Transition("anonymizeUser", b.UserID).WantOK()
+	if n := app.Store.Read.Consent.Query().CountX(t.Context()); n != 0 {
+		t.Errorf("%d consents outlived their people", n)
+	}
+}
+
+func TestProviderRotatesBothKindsOfKey(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	b, c := signedInBrowser(app), newRP(t, app, "--first-party")
+	if n := app.Store.Read.SigningKey.Query().CountX(t.Context()); n != 1 {
+		t.Errorf("start-up made %d keys", n)
+	}
+	tokens := c.signIn(b)
+	_, first := c.idToken(tokens, publishedKeys(t, app), jose.RS256)
+	if _, err := token.Rotate(t.Context(), app.Store); err != nil {
+		t.Fatal(err)
+	}
+	if err := app.Tokens.Reload(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	cached := publishedKeys(t, app)
+	_, announced := c.idToken(c.signIn(b), cached, jose.RS256)
+	app.Clock.Advance(token.Announcement)
+	if _, next := c.idToken(c.signIn(b), cached, jose.RS256); announced != first || next == first {
+		t.Errorf("the keys were %s, %s and %s", first, announced, next)
+	}
+
+	app.Operator().Admin(`mutation($id: ID!) { updateClient(id: $id, input: {idTokenAlgorithm: ES256}) { client { idTokenAlgorithm postLogoutRedirectUris } } }`,
+		apptest.JSON{"id": c.ID}).Want("data.updateClient.client", apptest.JSON{"idTokenAlgorithm": "ES256", "postLogoutRedirectUris": []string{rpFarewell}})
+	c.idToken(c.renew(tokens), cached, jose.ES256)
+	if _, stderr, status := app.Run("clients", "update", c.ID, "--id-token-algorithm", "none"); status == 0 || !strings.Contains(stderr, "RS256 or ES256") {
+		t.Errorf("want a refusal, got %d %s", status, stderr)
+	}
+}
+
+func TestProviderLogout(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	b, c, other := signedInBrowser(app), newRP(t, app), newRP(t, app)
+	logout := func(b *apptest.Browser, pairs ...string) *apptest.Reply {
+		return b.Get("/logout?" + rpValues(url.Values{"post_logout_redirect_uri": {rpFarewell}, "state": {"s"}}, pairs...).Encode())
+	}
+	tokens, kept := c.signIn(b), other.signIn(b)
+	hint := tokens.Text("id_token")
+	c.stopped(logout(b, "id_token_hint", hint, "post_logout_redirect_uri", rpCallback), http.StatusBadRequest)
+	c.stopped(logout(b, "id_token_hint", hint, "client_id", other.ID), http.StatusBadRequest)
+	for _, bad := range []string{"", "nonsense", hint[:len(hint)-8] + "AAAAAAAA", tokens.Text("access_token")} {
+		c.form(logout(b, "id_token_hint", bad, "client_id", c.ID))
+	}
+	grace, _ := cookieSession(app, app.SignUp("grace@example.com").Email)
+	c.form(logout(grace, "id_token_hint", hint))
+	grace.WantSignedIn()
+	b.WantSignedIn()
+
+	app.Clock.Advance(time.Hour)
+	c.sentTo(logout(app.Browser(), "id_token_hint", hint), rpFarewell+"?state=s")
+	c.wantEnded(tokens)
+	b.WantSignedOut()
+	other.renew(kept).WantOK()
+
+	tokens = c.signIn(grace)
+	confirmation := c.form(logout(grace, "client_id", c.ID))
+	c.form(grace.Get("/logout?" + confirmation.Encode()))
+	c.form(rpPost(grace, "/confirm-logout", rpValues(confirmation, "seal", c.form(logout(b)).Get("seal"))))
+	grace.WantSignedIn()
+	c.sentTo(rpPost(grace, "/confirm-logout", confirmation), rpFarewell+"?state=s")
+	c.wantEnded(tokens)
+	grace.WantSignedOut()
+
+	// With no client named, the return address cannot be checked.
+	c.stopped(rpPost(b, "/confirm-logout", c.form(logout(b))), http.StatusOK)
+}
+
+func TestProviderServesPagesOfAnyOriginWithoutCookies(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	b, c := signedInBrowser(app), newRP(t, app, "--public", "--first-party")
+	b.Header.Set("Origin", "https://app.example")
+	c.Header.Set("Origin", "https://app.example")
+	code := c.answered(b.Get("/authorize?"+c.sentTo(rpPost(b, "/authorize", c.request()), "/authorize?").Encode()), "")
+	tokens := c.exchange(code)
+	for _, reply := range []*apptest.Reply{
+		tokens, c.Get("/.well-known/openid-configuration"), c.Get("/.well-known/jwks.json"),
+		c.call("/userinfo", "access_token", tokens.Text("access_token")), c.call("/revoke", "token", "unknown"),
+		c.Do(http.MethodOptions, "/userinfo", nil, http.Header{"Access-Control-Request-Method": {"GET"}, "Access-Control-Request-Headers": {"authorization"}}),
+	} {
+		if h := reply.WantOK().Header; h.Get("Access-Control-Allow-Origin") != "*" || h.Get("Access-Control-Allow-Credentials") != "" {
+			t.Errorf("want sharing without credentials, got %v", h)
+		}
+	}
+	c.stopped(b.Get("/userinfo"), http.StatusUnauthorized)
+	c.sentTo(rpPost(b, "/logout", url.Values{"id_token_hint": {tokens.Text("id_token")}}), "/logout?")
+	b.Get("/api/userinfo").WantOK()
+}
