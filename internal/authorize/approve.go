@@ -64,8 +64,8 @@ type attempt struct {
 	request
 	client  *clients.Client
 	browser Browser
-	// id and handle are set once the request is stored.
-	id     uuid.UUID
+	id      uuid.UUID
+	// handle is set where the request was read from the store.
 	handle secret.Plain
 }
 
@@ -77,6 +77,7 @@ func (s *Service) Begin(ctx context.Context, params url.Values, browser Browser)
 		return Step{}, err
 	}
 	a := attempt{client: client, browser: browser, request: request{RedirectURI: params.Get("redirect_uri"), State: params.Get("state")}}
+	a.id = uuid.Must(uuid.NewV7())
 	if err := s.read(ctx, &a.request, params); err != nil {
 		return s.refuse(ctx, a, err)
 	}

@@ -42,7 +42,11 @@ func save(ctx context.Context, tx *store.Tx, a attempt, hash []byte, sessionID *
 	if err != nil {
 		return err
 	}
-	return tx.Authorization.Create().SetClientID(a.client.ID).SetTokenHash(hash).SetState(tx.Keys.Seal(statePurpose, state)).
+	id := a.id
+	if sessionID != nil {
+		id = *sessionID // Not the request's, which must stay spent.
+	}
+	return tx.Authorization.Create().SetID(id).SetClientID(a.client.ID).SetTokenHash(hash).SetState(tx.Keys.Seal(statePurpose, state)).
 		SetNillableSessionID(sessionID).SetCreatedAt(tx.Now).SetExpiresAt(tx.Now.Add(lifetime)).Exec(ctx)
 }
 
