@@ -107,7 +107,7 @@ func TestAnUndoLinkIsSpentOnceAndOnlyByItsButton(t *testing.T) {
 	}
 	b := app.Browser()
 	b.Do(http.MethodHead, "/link/undo?token="+token, nil, nil).WantOK()
-	if page := b.Get("/link/undo?token=" + token).WantOK().Body; !strings.Contains(page, `data-spend="recovery/undo"`) {
+	if page := b.Get("/link/undo?token=" + token).WantOK().Body; !strings.Contains(page, `action="/link/undo"`) {
 		t.Errorf("the page has no form: %s", page)
 	}
 	b.SpendLink(token).WantCode(fault.FlowExpired)

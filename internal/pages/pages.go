@@ -48,9 +48,8 @@ func (s *Site) Register(mux *http.ServeMux) {
 	mux.Handle("GET /assets/theme.css", asset(s.Theme.serveStyle))
 	mux.Handle("GET "+logoPath, asset(s.Theme.serveLogo))
 	mux.HandleFunc("GET "+securityimage.Path+"{file}", serveImage)
-	for _, name := range []string{"signin", "recovery", "activate", "undo"} {
-		mux.HandleFunc("GET /link/"+name, func(w http.ResponseWriter, r *http.Request) { s.Render(w, r, http.StatusOK, "link-"+name, nil) })
-	}
+	s.flowRoutes(mux)
+	s.linkRoutes(mux)
 	if s.Inbox != nil {
 		mux.Handle("GET /{$}", http.RedirectHandler("/dev/inbox", http.StatusFound))
 		mux.Handle("GET /dev/inbox", s.Handle(s.inboxPage))

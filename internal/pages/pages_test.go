@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/selfsame-id/selfsame/internal/apptest"
 	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/pages"
@@ -66,7 +67,7 @@ func fetch(t *testing.T, method, url string, wantStatus int) (string, http.Heade
 
 func TestPagesAreGuardedAndSetNoCookie(t *testing.T) {
 	base := serve(t, inboxWith(t))
-	for _, path := range []string{"/link/signin", "/link/recovery", "/link/activate", "/dev/inbox", "/dev/inbox.json"} {
+	for _, path := range []string{"/signin", "/signup", "/recovery", "/link/signin", "/link/recovery", "/link/activate", "/dev/inbox", "/dev/inbox.json"} {
 		for _, method := range []string{http.MethodGet, http.MethodHead} {
 			_, h := fetch(t, method, base+path, http.StatusOK)
 			policy := h.Get("Content-Security-Policy")
@@ -145,5 +146,15 @@ func TestInDevelopmentTheTopLeadsToTheInbox(t *testing.T) {
 	page, _ := fetch(t, http.MethodGet, serve(t, inboxWith(t))+"/", http.StatusOK)
 	if !strings.Contains(page, "Development inbox") {
 		t.Errorf("the page is:\n%s", page)
+	}
+}
+
+func TestEachRequestHasItsOwnLanguage(t *testing.T) {
+	b := apptest.New(t).At(serve(t, nil)).Browser()
+	for language, want := range map[string]string{"de": "<h1>Anmelden</h1>", "en": "<h1>Sign in</h1>"} {
+		page := b.Do(http.MethodGet, "/signin", nil, http.Header{"Accept-Language": {language}}).Body
+		if !strings.Contains(page, want) || !strings.Contains(page, `<html lang="`+language) {
+			t.Errorf("in %s the page is:\n%s", language, page)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"image"
 	"image/draw"
@@ -72,6 +73,16 @@ func (m *Method) newKey(account string) (*otp.Key, error) {
 	escape := func(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "+", "%20") }
 	return otp.NewKeyFromURL(fmt.Sprintf("otpauth://totp/%[1]s:%[2]s?secret=%[3]s&issuer=%[1]s",
 		escape(m.issuer), escape(account), unpadded.EncodeToString(secret.Bytes(seedBytes))))
+}
+
+// Describe gives the secret and the QR code of a challenge again, from its uri.
+func Describe(uri secret.Plain) (seed secret.Plain, picture string, err error) {
+	key, err := otp.NewKeyFromURL(uri.Reveal())
+	if err != nil {
+		return "", "", errors.New("not an otpauth URI") // The parser's error would quote the seed.
+	}
+	picture, err = qrCode(key)
+	return secret.Plain(key.Secret()), picture, err
 }
 
 // qrCode returns a data: URL of a PNG.

@@ -1,23 +1,16 @@
-// Spends a mailed link, but only at the press of a button: mail scanners open links too.
+// Moves a mailed link's token from the fragment, which no server sees, into the form that spends it.
 
-import { advance, ask, post, show } from "./flow.js";
-
-const start = document.getElementById("start");
-
-function begin() {
-  const token = new URLSearchParams(location.hash.slice(1)).get("token");
-  history.replaceState(null, "", location.pathname + location.search);
-  document.getElementById("problem").textContent = "";
-  if (!token) return show("incomplete");
-  start.querySelector("button").disabled = false;
-  const { flow, spend, done } = start.dataset;
-  ask("start", async () => {
-    if (flow) return advance(flow, await post(spend, { token, mode: "cookie" }));
-    await post(spend, { token });
-    show(done);
-  });
+function read() {
+  const form = document.getElementById("spend");
+  if (!form) return location.hash && location.replace(location.pathname + location.hash);
+  // The entry's state survives a reload, and does not show in the address bar.
+  const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? history.state?.token ?? "";
+  history.replaceState({ token }, "", location.pathname);
+  form.elements.token.value = token;
+  form.hidden = !token;
+  document.getElementById("incomplete").hidden = Boolean(token);
 }
 
 // A link pasted into this same tab changes only the fragment, and loads nothing.
-addEventListener("hashchange", begin);
-begin();
+addEventListener("hashchange", read);
+read();
