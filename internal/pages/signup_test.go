@@ -102,7 +102,7 @@ func TestARecoveryLinkStillOwesTheSecondStep(t *testing.T) {
 func TestActivationAndThenAnExpiredPassword(t *testing.T) {
 	t.Parallel()
 	app := apptest.New(t, "PASSWORD_MAX_AGE=1d")
-	app.Operator().CreateUser(apptest.JSON{"email": ada, "fullName": "Ada", "sendActivation": true}).WantOK()
+	app.Operator().CreateUser(apptest.JSON{"activate": apptest.JSON{}, "profile": apptest.JSON{"login": ada, "fullName": "Ada"}}).WantOK()
 	b := app.Browser()
 	pagestest.Open(t, b, "/link/activate").Press("Continue", "token", app.LastMessage(ada).Token).
 		Press("Create account", "password", apptest.Password).WantAt("/account")
