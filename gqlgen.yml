@@ -35,6 +35,7 @@ models:
   SecurityQuestion: { model: github.com/selfsame-id/selfsame/internal/method.Question }
   SecurityImage: { model: github.com/selfsame-id/selfsame/internal/securityimage.Image }
   Session: { model: github.com/selfsame-id/selfsame/internal/sessions.Session }
+  Consent: { model: github.com/selfsame-id/selfsame/internal/consents.Consent }
   Organization: { model: github.com/selfsame-id/selfsame/internal/access.Organization }
   Assignment: { model: github.com/selfsame-id/selfsame/internal/access.Assignment }
   Device: { model: github.com/selfsame-id/selfsame/internal/devices.Device }

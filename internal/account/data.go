@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/consents"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -26,6 +27,7 @@ type Export struct {
 	SecurityImage     *securityimage.Image     `json:"securityImage"`
 	Devices           []*devices.Device        `json:"devices"`
 	Sessions          []*sessions.Session      `json:"sessions"`
+	Consents          []*consents.Consent      `json:"consents"`
 	Assignments       []ExportedAssignment     `json:"assignments"`
 	Activity          []*audit.Activity        `json:"activity"`
 }
@@ -51,6 +53,9 @@ func (s *Service) Export(ctx context.Context, caller *sessions.Caller) (*Export,
 		return nil, err
 	}
 	if export.Sessions, err = s.ListSessions(ctx, caller); err != nil {
+		return nil, err
+	}
+	if export.Consents, err = s.Consents(ctx, caller); err != nil {
 		return nil, err
 	}
 	if export.Assignments, err = s.exportAssignments(ctx, caller); err != nil {

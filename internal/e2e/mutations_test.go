@@ -55,6 +55,7 @@ var mutationSamples = map[string]mutationSample{
 	"actFor":                {arguments: `(organizationId: $id)`, id: sampleOrganization},
 	"revokeSession":         {arguments: `(id: $id)`, id: ownedAt("session.id")},
 	"revokeOtherSessions":   {},
+	"withdrawConsent":       {arguments: `(clientId: $id)`, id: sampleConsent},
 	"exportAccount":         {},
 	"anonymizeAccount":      {},
 	"registerMobileDevice":  {arguments: `(name: "Phone")`},
@@ -67,7 +68,7 @@ var mutationSamples = map[string]mutationSample{
 var sampleSettings = []string{"UPDATE_LOGIN_ID_ENABLED=true", questionsOn}
 
 // ownedIDs reads what a refused mutation must leave as it was.
-const ownedIDs = `{ session { id } me { email identifiers { id ... on LoginID { isVerified } } authStrategies { id type name } devices { id status } } }`
+const ownedIDs = `{ session { id } me { email identifiers { id ... on LoginID { isVerified } } authStrategies { id type name } devices { id status } consents { clientId } } }`
 
 // ownedAt finds an id in the answer to ownedIDs.
 func ownedAt(path string) func(*apptest.Browser) string {

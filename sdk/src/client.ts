@@ -2,6 +2,7 @@ import { type Activity, type ActivityOptions, watchActivity } from "./activity.j
 import { Auth } from "./auth.js";
 import { Devices } from "./devices.js";
 import { Codes } from "./codes.js";
+import { Consents } from "./consents.js";
 import * as operations from "./generated/operations.js";
 import type { UpdateProfileInput } from "./generated/schema.js";
 import { defaultRealm, findLoginID, type Identity, onlyEntry, type PasswordIdentity, toIdentity, toLoginID } from "./identities.js";
@@ -38,6 +39,7 @@ export interface DIDChallenge {
 /** A client of one Selfsame deployment, for one person at a time. */
 export class Selfsame extends Auth {
   readonly devices: Devices = new Devices(this);
+  readonly consents: Consents = new Consents(this);
   /** Authenticator apps, SMS codes and recovery codes. */
   readonly codes: Codes = new Codes(this);
   readonly securityQuestions: SecurityQuestionCalls = new SecurityQuestionCalls(this);

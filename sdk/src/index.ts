@@ -8,6 +8,7 @@ export type { FlowOptions, Options, SelfsameOptions, SignInOptions } from "./aut
 export type { Assignment, DIDChallenge, Grants, Profile, User } from "./client.js";
 export type { Device, Devices } from "./devices.js";
 export type { CodeEnrollment, Codes, TOTPEnrollment } from "./codes.js";
+export type { Consent, Consents } from "./consents.js";
 export type { ErrorCode } from "./errors.js";
 export type { Flow, NewAccount, RecoveryFlow, SecurityImage, SignInFlow, SignUpFlow, UserInfo } from "./flows.js";
 export type * as Schema from "./generated/schema.js";

@@ -224,6 +224,20 @@ export type RemoveDeviceMutationVariables = Schema.Exact<{
 
 export type RemoveDeviceMutation = { removeDevice: { user: { id: string } } };
 
+export type ConsentFragment = { clientId: string, clientName: string, scopes: Array<string>, createdAt: string, updatedAt: string };
+
+export type ListConsentsQueryVariables = Schema.Exact<{ [key: string]: never; }>;
+
+
+export type ListConsentsQuery = { me: { consents: Array<{ clientId: string, clientName: string, scopes: Array<string>, createdAt: string, updatedAt: string }> } };
+
+export type WithdrawConsentMutationVariables = Schema.Exact<{
+  clientId: Schema.Scalars['ID']['input'];
+}>;
+
+
+export type WithdrawConsentMutation = { withdrawConsent: { user: { id: string } } };
+
 export type GetSecurityQuestionsQueryVariables = Schema.Exact<{ [key: string]: never; }>;
 
 
@@ -300,6 +314,8 @@ export const RegisterMobileDevice: Operation<RegisterMobileDeviceMutation, Regis
 export const RegisterIPDevice: Operation<RegisterIPDeviceMutation, RegisterIPDeviceMutationVariables> = "mutation RegisterIPDevice($name:String!$network:String!){registerIPDevice(name:$name network:$network){user{id}}}";
 export const SetDeviceStatus: Operation<SetDeviceStatusMutation, SetDeviceStatusMutationVariables> = "mutation SetDeviceStatus($id:ID!$status:DeviceStatus!){setDeviceStatus(id:$id status:$status){user{id}}}";
 export const RemoveDevice: Operation<RemoveDeviceMutation, RemoveDeviceMutationVariables> = "mutation RemoveDevice($id:ID!){removeDevice(id:$id){user{id}}}";
+export const ListConsents: Operation<ListConsentsQuery, ListConsentsQueryVariables> = "fragment Consent on Consent{clientId clientName scopes createdAt updatedAt}query ListConsents{me{consents{...Consent}}}";
+export const WithdrawConsent: Operation<WithdrawConsentMutation, WithdrawConsentMutationVariables> = "mutation WithdrawConsent($clientId:ID!){withdrawConsent(clientId:$clientId){user{id}}}";
 export const GetSecurityQuestions: Operation<GetSecurityQuestionsQuery, GetSecurityQuestionsQueryVariables> = "query GetSecurityQuestions{me{securityQuestions{id question}}}";
 export const GetSecurityImage: Operation<GetSecurityImageQuery, GetSecurityImageQueryVariables> = "query GetSecurityImage{me{securityImage{id name url}}}";
 export const SetSecurityQuestions: Operation<SetSecurityQuestionsMutation, SetSecurityQuestionsMutationVariables> = "mutation SetSecurityQuestions($answers:[SecurityAnswerInput!]!){setSecurityQuestions(answers:$answers){user{securityQuestions{id question}}}}";

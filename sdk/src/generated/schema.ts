@@ -82,6 +82,8 @@ export type Mutation = {
   actFor: SessionPayload;
   revokeSession: UserPayload;
   revokeOtherSessions: UserPayload;
+  /** Ends the person's sessions in a third party's application, which must then ask again. */
+  withdrawConsent: UserPayload;
   /** Everything held about the person, without secrets. */
   exportAccount: ExportPayload;
   /** Erases the person's data for good and ends every session. The id stays, so references hold. */
@@ -238,6 +240,11 @@ export type MutationrevokeSessionArgs = {
   id: Scalars['ID']['input'];
 };
 
+
+export type MutationwithdrawConsentArgs = {
+  clientId: Scalars['ID']['input'];
+};
+
 export type Subscription = {
   /** Each change to the account as it happens, over server-sent events. Ends with the session. */
   accountActivity: Activity;
@@ -275,6 +282,8 @@ export type User = {
   securityImage: Maybe<SecurityImage>;
   devices: Array<Device>;
   sessions: Array<Session>;
+  /** Oldest first. */
+  consents: Array<Consent>;
   /** The assignments in effect now. */
   assignments: Array<Assignment>;
   /** Newest first, at most 100 a page. */
@@ -406,6 +415,16 @@ export type Session = {
   organization: Maybe<Organization>;
   /** Those held everywhere, in its client, or in its organization. */
   roles: Array<Scalars['String']['output']>;
+};
+
+/** What a person has allowed a third party's application to see. */
+export type Consent = {
+  clientId: Scalars['ID']['output'];
+  clientName: Scalars['String']['output'];
+  scopes: Array<Scalars['String']['output']>;
+  createdAt: Scalars['DateTime']['output'];
+  /** When the person last agreed. */
+  updatedAt: Scalars['DateTime']['output'];
 };
 
 export type Device = {
