@@ -113,7 +113,7 @@ func (p *Tab) WantAt(location string) *Tab {
 func (p *Tab) WantError(name, text string) *Tab {
 	p.t.Helper()
 	input := p.field(name)
-	id, _, _ := strings.Cut(attribute(input, "aria-describedby"), " ")
+	id := attribute(input, "aria-describedby")
 	if attribute(input, "aria-invalid") != "true" || !strings.Contains(p.TextOf(id), text) {
 		p.t.Fatalf("want %q at %s, but the page says: %s", text, name, textOf(p.root))
 	}
