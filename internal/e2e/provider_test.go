@@ -404,3 +404,19 @@ func TestProviderServesPagesOfAnyOriginWithoutCookies(t *testing.T) {
 	c.sentTo(rpPost(b, "/logout", url.Values{"id_token_hint": {tokens.Text("id_token")}}), "/logout?")
 	b.Get("/api/userinfo").WantOK()
 }
+
+func TestProviderResumesAfterTheHostedSignInPage(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	ada, b, c := app.SignUp("ada@example.com"), app.Browser(), newRP(t, app)
+	var provedAt int64
+	for _, prompt := range []string{"", "login"} {
+		left, shown := b.Walk(app.URL+"/authorize?"+c.request("prompt", prompt).Encode(), ada.Email)
+		claims, _ := c.idToken(c.exchange(left.Query().Get("code")).WantOK(), publishedKeys(t, app), jose.RS256)
+		if asked := strings.Contains(strings.Join(shown, ""), `action="/consent"`); asked != (prompt == "") || claims.Get("auth_time").Int() <= provedAt {
+			t.Errorf("prompt %q: asked for consent is %t, with the claims %s", prompt, asked, claims)
+		}
+		provedAt = claims.Get("auth_time").Int()
+		app.Clock.Advance(time.Minute)
+	}
+}
