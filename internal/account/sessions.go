@@ -26,7 +26,7 @@ func (s *Service) SessionIdentifier(ctx context.Context, caller *sessions.Caller
 // RevokeSession ends one of the caller's sessions, which may be this one.
 func (s *Service) RevokeSession(ctx context.Context, caller *sessions.Caller, id uuid.UUID) (*identities.User, error) {
 	return s.criticalChange(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
-		ended, err := sessions.End(ctx, tx, person.ID, id)
+		ended, err := sessions.EndWithApproved(ctx, tx, person.ID, id, caller.Session.ID)
 		if err == nil && !ended {
 			err = fault.New(fault.NotFound, "You have no such session.")
 		}

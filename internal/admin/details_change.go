@@ -108,7 +108,7 @@ func (s *Service) removeMobileDevices(ctx context.Context, tx *store.Tx, person 
 // RevokeSession ends one of a person's sessions.
 func (s *Service) RevokeSession(ctx context.Context, userID, id uuid.UUID) (*User, error) {
 	return s.change(ctx, userID, func(tx *store.Tx, _ *identities.Person) (audit.Event, error) {
-		ended, err := sessions.End(ctx, tx, userID, id)
+		ended, err := sessions.EndWithApproved(ctx, tx, userID, id)
 		if err == nil && !ended {
 			err = userLacks("session")
 		}

@@ -55,6 +55,8 @@ type SignIn struct {
 type Question struct {
 	ClientName, Email, RedirectURI string
 	Scopes                         []string
+	// FirstParty says that the client will be able to manage the account.
+	FirstParty bool
 	// Seal must come back with the answer. It shows that this session was asked.
 	Seal string
 }
@@ -67,6 +69,12 @@ type attempt struct {
 	id      uuid.UUID
 	// handle is set where the request was read from the store.
 	handle secret.Plain
+}
+
+// anyAppCouldAsk reports whether another app on the device could pose as the client
+// and collect its code. Only a secret or an https address rules that out (RFC 8252, section 8.6).
+func (a attempt) anyAppCouldAsk() bool {
+	return a.client.Public && !strings.HasPrefix(a.RedirectURI, "https://")
 }
 
 // Begin takes an authorization request as far as it can go without the person.
@@ -92,6 +100,8 @@ func (s *Service) Begin(ctx context.Context, params url.Values, browser Browser)
 	case a.silent:
 		return s.refuse(ctx, a, &protocol.Error{ErrorType: "consent_required", Description: "The person must give their consent."})
 	}
+	// A question that was put is not skipped by resuming.
+	a.AskConsent = a.AskConsent || (step.Consent != nil && a.anyAppCouldAsk())
 	step.Handle = secret.NewToken()
 	return step, s.Store.InTx(ctx, func(tx *store.Tx) error {
 		return save(ctx, tx, a, requestHash(tx.Keys, step.Handle, browser.Binding), nil, RequestLifetime)
@@ -175,7 +185,8 @@ func (s *Service) next(ctx context.Context, a attempt) (Step, error) {
 	if err != nil || signIn != nil {
 		return Step{SignIn: signIn}, err
 	}
-	if !a.AskConsent {
+	// A request that is resumed has been through a sign-in, so the person knows of it.
+	if unnoticed := a.handle == "" && a.anyAppCouldAsk(); !a.AskConsent && !unnoticed {
 		if step, err := s.approve(ctx, a, caller, false); !errors.Is(err, errNoConsent) {
 			return step, err
 		}
@@ -185,7 +196,8 @@ func (s *Service) next(ctx context.Context, a attempt) (Step, error) {
 		return Step{}, err
 	}
 	return Step{Consent: &Question{
-		ClientName: a.client.Name, Email: caller.User.Email, RedirectURI: a.RedirectURI, Scopes: a.Scopes, Seal: s.consentSeal(a, caller),
+		ClientName: a.client.Name, Email: caller.User.Email, RedirectURI: a.RedirectURI, Scopes: a.Scopes,
+		FirstParty: a.client.FirstParty, Seal: s.consentSeal(a, caller),
 	}}, nil
 }
 
@@ -228,6 +240,9 @@ func (s *Service) approve(ctx context.Context, a attempt, caller *sessions.Calle
 			return Step{}, err
 		}
 		if err := dropUnclaimed(ctx, tx, person.ID); err != nil {
+			return Step{}, err
+		}
+		if err := dropSurplus(ctx, tx, person.ID, f.Approval); err != nil {
 			return Step{}, err
 		}
 		if _, err := s.Advance(ctx, tx, f, person); err != nil {

@@ -35,7 +35,7 @@ type Farewell struct {
 }
 
 // Logout ends a client's session and the browser's. Unless the client shows an ID
-// token of whoever is signed in, the person is asked first.
+// token that came of this very session of the browser, the person is asked first.
 func (s *Service) Logout(ctx context.Context, in Logout) (Farewell, error) {
 	hint, err := s.Issuer.ParseHint(ctx, in.Hint)
 	if err != nil {
@@ -49,11 +49,16 @@ func (s *Service) Logout(ctx context.Context, in Logout) (Farewell, error) {
 	if err != nil {
 		return Farewell{}, err
 	}
-	vouched := hint != nil && (current == nil || current.IdentityID.String() == hint.Subject)
+	parent, err := s.parentOf(ctx, hint)
+	if err != nil {
+		return Farewell{}, err
+	}
+	// An ID token never stops being a hint, so its subject alone would let its holder sign them out for ever.
+	vouched := hint != nil && (current == nil || (parent != nil && *parent == current.ID))
 	if seal := s.seal("logout", in.Cookie.Reveal()); !vouched && !hmac.Equal([]byte(in.Seal), []byte(seal)) {
 		return Farewell{Seal: seal, Redirect: redirect}, nil
 	}
-	ids, err := s.toEnd(ctx, hint, client, current)
+	ids, err := s.toEnd(ctx, hint, parent, client, current)
 	if err != nil {
 		return Farewell{}, err
 	}
@@ -90,18 +95,26 @@ func (s *Service) logoutClient(ctx context.Context, in Logout, hint *token.Hint)
 	return client, withQuery(in.RedirectURI, url.Values{"state": {in.State}}), nil
 }
 
+// parentOf returns the id of the browser's session that approved a hint's, while the hint's lasts.
+func (s *Service) parentOf(ctx context.Context, hint *token.Hint) (*uuid.UUID, error) {
+	if hint == nil {
+		return nil, nil
+	}
+	row, err := s.Store.Read.Session.Get(ctx, hint.SessionID)
+	if err != nil {
+		return nil, ent.MaskNotFound(err)
+	}
+	return row.ParentID, nil
+}
+
 // toEnd lists the hint's session and its parent, the browser's session, and those that it approved for the client.
-func (s *Service) toEnd(ctx context.Context, hint *token.Hint, client *clients.Client, current *ent.Session) ([]uuid.UUID, error) {
+func (s *Service) toEnd(ctx context.Context, hint *token.Hint, parent *uuid.UUID, client *clients.Client, current *ent.Session) ([]uuid.UUID, error) {
 	var ids []uuid.UUID
+	// The parent goes first, so that a logout that is cut off can still find it when tried again.
+	if parent != nil {
+		ids = append(ids, *parent)
+	}
 	if hint != nil {
-		row, err := s.Store.Read.Session.Get(ctx, hint.SessionID)
-		if ent.MaskNotFound(err) != nil {
-			return nil, err
-		}
-		// The parent goes first, so that a logout that is cut off can still find it when tried again.
-		if row != nil && row.ParentID != nil {
-			ids = append(ids, *row.ParentID)
-		}
 		ids = append(ids, hint.SessionID)
 	}
 	if current == nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/authorization"
 	"github.com/selfsame-id/selfsame/ent/session"
+	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
@@ -23,6 +24,8 @@ const (
 	reuseWatch = 24 * time.Hour
 	// maxUnclaimed keeps codes that nobody exchanges from pushing out a person's real sessions.
 	maxUnclaimed = 10
+	// maxPerBrowser does the same for a client that signs one browser in over and over.
+	maxPerBrowser = 10
 
 	statePurpose = "authorization request"
 )
@@ -84,6 +87,19 @@ func dropUnclaimed(ctx context.Context, tx *store.Tx, identityID uuid.UUID) erro
 		return err
 	}
 	_, err = tx.Session.Delete().Where(session.IDIn(ids[maxUnclaimed-1:]...)).Exec(ctx)
+	return err
+}
+
+// dropSurplus makes room for one more of a client's sessions from one browser. The least recently used go.
+func dropSurplus(ctx context.Context, tx *store.Tx, identityID uuid.UUID, a *flows.Approval) error {
+	ids, err := tx.Session.Query().Where(
+		session.IdentityID(identityID), session.ParentID(a.ParentID), session.ClientID(a.ClientID),
+		session.Not(session.HasAuthorizationsWith(authorization.Exchanged(false))),
+	).Order(session.ByLastActiveAt(entsql.OrderDesc()), session.ByID(entsql.OrderDesc())).IDs(ctx)
+	if err != nil || len(ids) < maxPerBrowser {
+		return err
+	}
+	_, err = tx.Session.Delete().Where(session.IDIn(ids[maxPerBrowser-1:]...)).Exec(ctx)
 	return err
 }
 

@@ -1,6 +1,7 @@
 package clients
 
 import (
+	"net/netip"
 	"net/url"
 	"regexp"
 	"slices"
@@ -20,8 +21,17 @@ func checkRedirects(field string, uris []string) error {
 			(u.Host == "" && (u.Scheme == "http" || u.Scheme == "https")) {
 			return fault.Invalid(field, "The redirect URI %q must be absolute and have no fragment.", uri)
 		}
+		if u.Scheme == "http" && !onDevice(u.Hostname()) {
+			return fault.Invalid(field, "The redirect URI %q must use https. Only localhost and loopback addresses may use http.", uri)
+		}
 	}
 	return nil
+}
+
+// onDevice reports whether a code sent to host stays off the network (RFC 9700, section 2.6).
+func onDevice(host string) bool {
+	address, err := netip.ParseAddr(host)
+	return host == "localhost" || strings.HasSuffix(host, ".localhost") || (err == nil && address.IsLoopback())
 }
 
 // RedirectsTo reports whether a code may be sent to uri.

@@ -51,7 +51,8 @@ func TestProviderMatchesRedirectsExactlyButForLoopbackPorts(t *testing.T) {
 	}
 	b, server, native := signedInBrowser(app), newRP(t, app, flags...), newRP(t, app, append(flags, "--public")...)
 	for _, uri := range []string{"http://127.0.0.1:51004/done", "http://[::1]:51004/done", "com.example.app:/done"} {
-		code := native.sentTo(native.ask(b, "redirect_uri", uri), uri+"?").Get("code")
+		allow := native.form(native.ask(b, "redirect_uri", uri), "decision", "allow")
+		code := native.sentTo(rpPost(b, "/consent", allow), uri+"?").Get("code")
 		native.exchange(code, "redirect_uri", uri).WantOK()
 	}
 	for _, uri := range []string{
@@ -177,7 +178,7 @@ func TestProviderKeepsThirdPartiesToTheirScopes(t *testing.T) {
 	holder := c.bearer(tokens)
 	wantThirdParty(t, holder)
 	holder.Get("/userinfo").Want("sub", b.UserID).Want("email", b.Email).Want("name", nil)
-	holder.Get("/api/userinfo").Want("email", b.Email).Want("fullName", nil).Want("createdAt", nil)
+	holder.Get("/api/userinfo").Want("email", b.Email).Want("fullName", nil).Want("createdAt", nil).Want("thirdParty", true)
 	named := c.bearer(c.signIn(b, "scope", "openid profile"))
 	named.Get("/userinfo").Want("name", "Ada Lovelace").Want("email", nil)
 	named.Get("/api/userinfo").Want("fullName", "Ada Lovelace").Want("email", nil)
@@ -188,6 +189,7 @@ func TestProviderKeepsThirdPartiesToTheirScopes(t *testing.T) {
 	tokens = c.signIn(b)
 	trusted := c.bearer(tokens)
 	trusted.GraphQL(`{ me { id } }`).WantOK()
+	trusted.Get("/api/userinfo").WantOK().Want("thirdParty", nil)
 
 	holder.AccessToken = tokens.Text("id_token")
 	c.refused(holder.Get("/userinfo"), 401, "invalid_token")

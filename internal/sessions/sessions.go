@@ -219,6 +219,16 @@ func End(ctx context.Context, tx *store.Tx, identityID, id uuid.UUID) (bool, err
 	return ended > 0, err
 }
 
+// EndWithApproved is End, and also ends the sessions that it approved for clients, but for
+// those in except. Whoever stole a browser's session could have made any number.
+func EndWithApproved(ctx context.Context, tx *store.Tx, identityID, id uuid.UUID, except ...uuid.UUID) (bool, error) {
+	if ended, err := End(ctx, tx, identityID, id); err != nil || !ended {
+		return false, err
+	}
+	_, err := tx.Session.Delete().Where(session.IdentityID(identityID), session.ParentID(id), session.IDNotIn(except...)).Exec(ctx)
+	return true, err
+}
+
 // EndAll ends a person's sessions, and returns how many.
 func EndAll(ctx context.Context, tx *store.Tx, identityID uuid.UUID, except ...uuid.UUID) (int, error) {
 	return tx.Session.Delete().Where(session.IdentityID(identityID), session.IDNotIn(except...)).Exec(ctx)
