@@ -26,6 +26,6 @@ func (a *App) site(edge *web.Edge) (*pages.Site, error) {
 	}
 	return &pages.Site{
 		Edge: edge, AppName: cfg.AppName, Theme: theme, Languages: languages, Inbox: a.inbox,
-		SignIn: a.signIn, SignUp: a.signUp, Recovery: a.recovery, Options: a.account.Options, Gallery: a.account.Gallery,
+		SignIn: a.signIn, SignUp: a.signUp, Recovery: a.recovery, Account: a.account, Options: a.account.Options, Gallery: a.account.Gallery,
 	}, nil
 }

@@ -33,6 +33,7 @@ type Site struct {
 	SignIn    *signin.Service
 	SignUp    *signup.Service
 	Recovery  *recovery.Service
+	Account   *account.Service
 	Options   account.Options
 	Gallery   securityimage.Gallery
 	// Inbox is nil except on a development server.
@@ -50,6 +51,7 @@ func (s *Site) Register(mux *http.ServeMux) {
 	mux.HandleFunc("GET "+securityimage.Path+"{file}", serveImage)
 	s.flowRoutes(mux)
 	s.linkRoutes(mux)
+	s.accountRoutes(mux)
 	if s.Inbox != nil {
 		mux.Handle("GET /{$}", http.RedirectHandler("/dev/inbox", http.StatusFound))
 		mux.Handle("GET /dev/inbox", s.Handle(s.inboxPage))

@@ -26,6 +26,8 @@ type view struct {
 	// User is nil unless the browser is signed in.
 	User *identities.User
 	Data any
+	// Account is Data again, on a page that stands in the frame of the account pages.
+	Account *accountScreen
 }
 
 // Handle guards a handler, reads the form of a POST for it, and shows its refusal as a page.
@@ -94,10 +96,11 @@ func (s *Site) reader(r *http.Request) (p i18n.Printer, user *identities.User) {
 func (s *Site) Render(w http.ResponseWriter, r *http.Request, status int, name string, data any) {
 	s.guard(w)
 	p, user := s.reader(r)
+	framed, _ := data.(*accountScreen)
 	var body bytes.Buffer
 	page, err := s.template(name, p)
 	if err == nil {
-		err = page.Execute(&body, view{AppName: s.AppName, Logo: s.Theme.logo(), Language: p.Language(), User: user, Data: data})
+		err = page.Execute(&body, view{AppName: s.AppName, Logo: s.Theme.logo(), Language: p.Language(), User: user, Data: data, Account: framed})
 	}
 	if err != nil {
 		http.Error(w, s.Edge.Present(r.Context(), err).Message, http.StatusInternalServerError)

@@ -1,0 +1,3 @@
+package pages
+
+func (d *desk) showProfile() error { return d.show("account-profile", nil) }
