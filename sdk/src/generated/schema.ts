@@ -423,7 +423,7 @@ export type Consent = {
   clientName: Scalars['String']['output'];
   scopes: Array<Scalars['String']['output']>;
   createdAt: Scalars['DateTime']['output'];
-  /** When the person last agreed. */
+  /** When its scopes last grew. */
   updatedAt: Scalars['DateTime']['output'];
 };
 
