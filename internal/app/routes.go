@@ -37,6 +37,9 @@ func (a *App) routes() (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
+	if cfg.Dev {
+		site.OpenAPI = api.Document()
+	}
 	site.Register(mux)
 	provider := &oidc.Provider{Edge: edge, Pages: site, Authorize: &authorize.Service{Service: a.signIn, Issuer: a.Tokens}}
 	provider.Register(mux)

@@ -8,6 +8,7 @@ package pages
 
 import (
 	"embed"
+	"encoding/json"
 	"net/http"
 	"sync"
 
@@ -38,6 +39,8 @@ type Site struct {
 	Gallery   securityimage.Gallery
 	// Inbox is nil except on a development server.
 	Inbox *inbox.Inbox
+	// OpenAPI describes the REST API, and is nil except on a development server.
+	OpenAPI json.Marshaler
 
 	// templates holds each page that has been shown, by its templateKey.
 	templates sync.Map
@@ -52,8 +55,8 @@ func (s *Site) Register(mux *http.ServeMux) {
 	s.flowRoutes(mux)
 	s.linkRoutes(mux)
 	s.accountRoutes(mux)
+	s.topRoutes(mux)
 	if s.Inbox != nil {
-		mux.Handle("GET /{$}", http.RedirectHandler("/dev/inbox", http.StatusFound))
 		mux.Handle("GET /dev/inbox", s.Handle(s.inboxPage))
 		mux.Handle("GET /dev/inbox.json", s.Handle(s.inboxJSON))
 	}

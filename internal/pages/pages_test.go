@@ -96,7 +96,10 @@ func TestPagesFindTheirAssets(t *testing.T) {
 
 func TestThereIsNoInboxOutsideDevelopment(t *testing.T) {
 	base := serve(t, nil)
-	fetch(t, http.MethodGet, base+"/", http.StatusNotFound)
+	fetch(t, http.MethodGet, base+"/dev/rest", http.StatusNotFound)
+	if to := apptest.New(t).At(base).Browser().Get("/").Header.Get("Location"); to != "/account" {
+		t.Errorf("/ leads to %q", to)
+	}
 	fetch(t, http.MethodGet, base+"/dev/inbox", http.StatusNotFound)
 	fetch(t, http.MethodGet, base+"/dev/inbox.json", http.StatusNotFound)
 }
@@ -138,13 +141,6 @@ func TestTheInboxPageShowsMessagesAsText(t *testing.T) {
 	page, _ := fetch(t, http.MethodGet, base+"/dev/inbox", http.StatusOK)
 	inOrder := `(?s)Newer.*href="http://localhost/link/signin#token=abc".*Older.*493817.*Hello &lt;b&gt;Ada`
 	if !regexp.MustCompile(inOrder).MatchString(page) {
-		t.Errorf("the page is:\n%s", page)
-	}
-}
-
-func TestInDevelopmentTheTopLeadsToTheInbox(t *testing.T) {
-	page, _ := fetch(t, http.MethodGet, serve(t, inboxWith(t))+"/", http.StatusOK)
-	if !strings.Contains(page, "Development inbox") {
 		t.Errorf("the page is:\n%s", page)
 	}
 }

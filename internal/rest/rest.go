@@ -51,6 +51,9 @@ func (a *API) Register(mux *http.ServeMux) {
 	mux.HandleFunc("/api/", a.noRoute)
 }
 
+// Document describes the routes that Register has added.
+func (a *API) Document() *huma.OpenAPI { return a.doc }
+
 func (a *API) newDocument() *huma.OpenAPI {
 	return &huma.OpenAPI{
 		OpenAPI: "3.1.0",
