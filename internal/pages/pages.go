@@ -55,6 +55,10 @@ func (s *Site) Register(mux *http.ServeMux) {
 	s.flowRoutes(mux)
 	s.linkRoutes(mux)
 	s.accountRoutes(mux)
+	s.securityRoutes(mux)
+	s.sessionRoutes(mux)
+	s.applicationRoutes(mux)
+	mux.Handle("GET "+activityTab, s.accountPage(activityTab, (*desk).showActivity))
 	s.topRoutes(mux)
 	if s.Inbox != nil {
 		mux.Handle("GET /dev/inbox", s.Handle(s.inboxPage))

@@ -15,6 +15,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/method/oauth"
 	"github.com/selfsame-id/selfsame/internal/method/smsotp"
 	"github.com/selfsame-id/selfsame/internal/method/totp"
+	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/securityimage"
 )
 
@@ -143,21 +144,25 @@ func (v *visit) fillProof(s *screen) error {
 	return err
 }
 
-func (v *visit) fillEnrollment(s *screen) error {
+func (v *visit) fillEnrollment(s *screen) (err error) {
 	switch {
 	case v.picked == smsotp.Type && s.Offers(v.picked):
 		s.Method, s.Sent = v.picked, slices.Contains(v.Sent, v.picked)
 	case v.picked == totp.Type && v.AppURI != "":
-		seed, picture, err := totp.Describe(v.AppURI)
-		if err != nil {
-			return err
-		}
-		var groups []string
-		for group := range slices.Chunk([]byte(seed), 4) {
-			groups = append(groups, string(group))
-		}
 		s.Method = v.picked
-		s.App = &authenticator{strings.Join(groups, " "), template.URL(v.AppURI), template.URL(picture)} //nolint:gosec // See authenticator.
+		s.App, err = describeApp(v.AppURI)
 	}
-	return nil
+	return err
+}
+
+func describeApp(uri secret.Plain) (*authenticator, error) {
+	seed, picture, err := totp.Describe(uri)
+	if err != nil {
+		return nil, err
+	}
+	var groups []string
+	for group := range slices.Chunk([]byte(seed), 4) {
+		groups = append(groups, string(group))
+	}
+	return &authenticator{strings.Join(groups, " "), template.URL(uri), template.URL(picture)}, nil //nolint:gosec // See authenticator.
 }

@@ -104,9 +104,7 @@ func (v *visit) proof(t method.Type) json.RawMessage {
 	case method.Password:
 		return body(map[string]any{"password": v.field("password")})
 	case webauthn.Type:
-		var credential map[string]any
-		_ = json.Unmarshal([]byte(v.field("credential")), &credential) // The method refuses a missing one.
-		return body(map[string]any{"credential": credential})
+		return keyProof(v.field("credential"))
 	case method.SecurityQuestions:
 		var answers []map[string]string
 		for _, id := range v.r.PostForm["question"] {
@@ -115,6 +113,13 @@ func (v *visit) proof(t method.Type) json.RawMessage {
 		return body(map[string]any{"answers": answers})
 	}
 	return body(map[string]any{"code": v.field("code")})
+}
+
+// keyProof wraps what key.js sent.
+func keyProof(sent string) json.RawMessage {
+	var credential map[string]any
+	_ = json.Unmarshal([]byte(sent), &credential) // The method refuses a missing one.
+	return body(map[string]any{"credential": credential})
 }
 
 func (v *visit) prove(t method.Type) error {

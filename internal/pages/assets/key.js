@@ -26,7 +26,8 @@ function encode(credential) {
 }
 
 async function fetchOptions(form, signal) {
-  const request = { method: "POST", body: new URLSearchParams({ do: "key-options" }), signal };
+  const name = form.elements.namedItem("name")?.value ?? "";
+  const request = { method: "POST", body: new URLSearchParams({ do: "key-options", name }), signal };
   const response = await fetch(form.action, request).catch(() => null);
   const answer = await response?.json().catch(() => null);
   if (!response?.ok || !answer) throw new Refusal(answer?.detail ?? problem.dataset.offline);
@@ -87,6 +88,13 @@ if (window.PublicKeyCredential) {
   for (const element of document.querySelectorAll("[data-without-keys]")) element.hidden = true;
   for (const button of document.querySelectorAll("[data-key]")) {
     button.addEventListener("click", () => prompt(button));
+    // In a form that has no other button, Enter means this one.
+    if (button.form.matches("[data-with-keys]")) {
+      button.form.addEventListener("submit", (event) => {
+        event.preventDefault();
+        prompt(button);
+      });
+    }
     offerAutofill(button);
   }
 }
