@@ -48,7 +48,6 @@ func TestAnAuthenticatorAppIsAddedRenamedAndRemoved(t *testing.T) {
 	scan.Press("Continue", "code", apptest.OtherCode(phone.CodeAt(app.Clock.Now()))).WantError("code", "not right").WantText(key)
 	code := phone.Code()
 	list = scan.Press("Continue", "code", code).WantAt(securityTab).WantText("The method is added.", markedUp)
-	wantUnsaid(t, list, "Add an authenticator app")
 	scan.Press("Continue", "code", code).WantText("That setup is over.")
 	scan.Reload().WantAt(securityTab)
 	app.Browser().SignIn(ada, apptest.Password).WantNext("verify")

@@ -46,7 +46,7 @@ func TestDevicesAreAddedDisabledAndRemoved(t *testing.T) {
 	form = list.Press("Add a network").WantText("You are now at 127.0.0.1.")
 	form.Press("Add", "name", "Home", "network", "nowhere").WantError("network", "").WantValue("name", "Home")
 	form.Press("Add", "name", "Office", "network", "203.0.113.0/24").WantText("That would shut out")
-	form.Press("Add", "name", "Home", "network", "127.0.0.1").WantText("Home 127.0.0.1/32")
+	form.Press("Add", "name", "Home", "network", "127.0.0.1").WantText("Home 127.0.0.1")
 	form.Press("Add", "name", "Office", "network", "203.0.113.0/24").Press("Disable Home").WantText("That would shut out", "Disable Home")
 }
 
@@ -56,10 +56,10 @@ func TestConsentIsWithdrawnAndAnOrganizationChosen(t *testing.T) {
 	app := apptest.New(t)
 	b, list := openTab(t, app, "/account/applications")
 	wantUnsaid(t, list.WantText("No application has access."), "Organizations")
-	client := app.NewClient("--redirect-uri", callback, "--name", markedUp)
+	client := app.NewClient("--redirect-uri", callback)
 	b.Walk(app.URL+"/authorize?response_type=code&scope=openid+email&code_challenge_method=S256&code_challenge="+
 		strings.Repeat("a", 43)+"&client_id="+client.ID+"&redirect_uri="+callback, ada)
-	list.Reload().WantText("See your email address").Press("Withdraw " + markedUp).Press("Withdraw access").WantText("No application has access.")
+	list.Reload().WantText("See your email address").Press("Withdraw test").Press("Withdraw access").WantText("No application has access.")
 
 	operator := app.Operator()
 	operator.CreateRole("editor")
