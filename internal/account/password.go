@@ -23,7 +23,7 @@ type PasswordChange struct {
 
 // ChangePassword sets a password, and ends the other sessions and every pending code.
 func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, change PasswordChange) (*identities.User, error) {
-	if change.Old == nil || s.isShort(change.Kind) {
+	if change.Old == nil || s.IsShort(change.Kind) {
 		if err := caller.RequireRecent(s.Store.Now()); err != nil {
 			return nil, err
 		}
@@ -53,8 +53,8 @@ func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, c
 	})
 }
 
-// isShort reports whether a kind of password is too weak to stand in for a recent authentication.
-func (s *Service) isShort(name string) bool {
+// IsShort reports whether a kind of password is too weak to stand in for a recent authentication.
+func (s *Service) IsShort(name string) bool {
 	m, _ := s.Methods.Get(method.Password) // Enroll refuses where passwords are off.
 	kinded, ok := m.(method.Kinded)
 	if !ok {

@@ -27,7 +27,13 @@ const (
 var secretFields = []string{"code", "password", "oldPassword", "newPassword", "answer"}
 
 func (s *Site) accountRoutes(mux *http.ServeMux) {
-	mux.Handle("GET "+home, s.accountPage(home, (*desk).showProfile))
+	s.profileRoutes(mux)
+	s.loginIDRoutes(mux)
+	s.linkedRoutes(mux)
+	s.passwordRoutes(mux)
+	s.questionRoutes(mux)
+	s.imageRoutes(mux)
+	s.dataRoutes(mux)
 }
 
 // desk is one request of a signed-in person about their own account.
@@ -40,7 +46,7 @@ type desk struct {
 	// tab is the entry of the navigation under which the page stands.
 	tab string
 	// back is the page that shows a refusal, and to which signing in returns. A form
-	// posts to the URL of its page, and one that does not must set this.
+	// posts to the URL of its page, and one that does not must set this and keep no field.
 	back string
 }
 
@@ -89,6 +95,8 @@ func (s *Site) accountForm(tab string, handler func(*desk) error, kept ...string
 		err := s.Edge.Throttle.Take(d.r.Context())
 		if err == nil {
 			err = handler(d)
+		} else if len(kept) == 0 {
+			return err // The handler has not yet said where its page is.
 		}
 		if err == nil || fault.Has(err, fault.Unauthenticated) {
 			return err

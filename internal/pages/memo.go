@@ -54,7 +54,11 @@ func (m memo) encode() []byte {
 
 // collect returns what was left for this page, once.
 func (d *desk) collect() memo {
-	sealed, _ := base64.RawURLEncoding.DecodeString(string(d.site.Edge.ReadCookie(d.r, memoCookie))) // What is cut short does not open.
+	cookie, err := d.r.Cookie(d.site.Edge.CookieName(memoCookie))
+	if err != nil {
+		return memo{}
+	}
+	sealed, _ := base64.RawURLEncoding.DecodeString(cookie.Value) // What is cut short does not open.
 	plain, err := d.site.Account.Store.Keys.Open(d.memoPurpose(), sealed)
 	var m memo
 	if err != nil || json.Unmarshal(plain, &m) != nil || m.Path != d.r.URL.EscapedPath() {

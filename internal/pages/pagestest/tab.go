@@ -62,7 +62,8 @@ func (p *Tab) Press(label string, typed ...string) *Tab {
 	if control.Data == "a" {
 		return Open(p.t, p.browser, attribute(control, "href"))
 	}
-	form, values := formOf(control), url.Values{}
+	form := formOf(control)
+	values := choices(form)
 	for n := range form.Descendants() {
 		if name := attribute(n, "name"); name != "" && (n == control || (n.Data == "input" && attribute(n, "type") != "radio")) {
 			values.Add(name, attribute(n, "value"))
