@@ -92,7 +92,7 @@ func TestAnAddressIsAddedVerifiedPromotedAndRemoved(t *testing.T) {
 
 func TestAFormWaitsForAFreshProofAndThenForAClick(t *testing.T) {
 	t.Parallel()
-	app, b, page := atProfile(t, "updateLoginIDEnabled=true")
+	app, b, page := atProfile(t, "UPDATE_LOGIN_ID_ENABLED=true")
 	app.Clock.Advance(time.Hour)
 	form := proveAgain(page.Press("Add a name").Press("Add", "key", "username", "value", "lovelace")).
 		WantAt("/account/login-ids/new").WantText("Nothing has been done").WantChosen("key", "username").WantValue("value", "lovelace")
@@ -134,7 +134,7 @@ func TestAPasswordFormAsksForProofFirst(t *testing.T) {
 
 func TestChoosingQuestionsAndAnImage(t *testing.T) {
 	t.Parallel()
-	app, b, _ := atProfile(t, "recovery.securityQuestions=true", `recovery.questions=[{"id":"a","question":"<A>?"},{"id":"b","question":"B?"},{"id":"c","question":"C?"}]`)
+	app, b, _ := atProfile(t, "RECOVERY_SECURITY_QUESTIONS=true", `RECOVERY_QUESTIONS=[{"id":"a","question":"<A>?"},{"id":"b","question":"B?"},{"id":"c","question":"C?"}]`)
 	form := pagestest.Open(t, b, "/account/questions").WantText("<A>?")
 	form.Press("Save").WantError("question1", "")
 	form.Press("Save", "answer2", "Biscuit").WantError("question2", "Choose")
