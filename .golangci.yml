@@ -43,6 +43,8 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+      # gosec's taint rules report a line in some runs and not in others.
+      allow-unused: true
 
     # Imports point down: wiring, transports, use cases, records, methods,
     # support, pure. Each of the first six rules guards one layer, and exempts
