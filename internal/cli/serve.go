@@ -18,6 +18,7 @@ import (
 const devWelcome = `
 Selfsame is running at %[1]s, for development.
 
+  Welcome    %[1]s/
   Inbox      %[1]s/dev/inbox
   GraphiQL   %[1]s/dev/graphiql
   OpenAPI    %[1]s/openapi.json

@@ -52,9 +52,9 @@ type methodStep struct {
 type securityPage struct {
 	zone
 	First, Second methodStep
-	// Codes, Questions and Images say that they are turned on.
-	Codes, Questions, Images bool
-	CodesLeft                int
+	// Providers, Codes, Questions and Images say that they are turned on.
+	Providers, Codes, Questions, Images bool
+	CodesLeft                           int
 }
 
 func (d *desk) turnedOn(t method.Type) bool {
@@ -87,7 +87,7 @@ func (d *desk) showSecurity() error {
 		zone: d.zone(), First: d.methodStep(held, 1), Second: d.methodStep(held, 2),
 		Codes: d.turnedOn(recoverycode.Type), CodesLeft: len(codes),
 		Questions: d.turnedOn(method.SecurityQuestions) && len(d.site.Options.SecurityQuestions) > 0,
-		Images:    len(d.site.Gallery.All()) > 0,
+		Images:    len(d.site.Gallery.All()) > 0, Providers: len(d.site.Options.Providers) > 0,
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/consents"
 	"github.com/selfsame-id/selfsame/internal/devices"
+	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/visitor"
@@ -130,6 +131,9 @@ func (d *desk) showAddNetwork() error {
 }
 
 func (d *desk) addNetwork() error {
+	if _, err := devices.ParseNetwork(d.field("network")); err != nil {
+		return fault.Invalid("network", "Enter an IP address, or a range such as 203.0.113.0/24.")
+	}
 	if _, err := d.site.Account.RegisterIPDevice(d.r.Context(), d.caller, d.field("name"), d.field("network")); err != nil {
 		return err
 	}

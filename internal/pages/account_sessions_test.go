@@ -44,7 +44,7 @@ func TestDevicesAreAddedDisabledAndRemoved(t *testing.T) {
 	wantUnsaid(t, list.Press("Remove "+markedUp).WantText("Remove "+markedUp+"?").Press("Remove").WantText("It is removed."), "Ada")
 
 	form = list.Press("Add a network").WantText("You are now at 127.0.0.1.")
-	form.Press("Add", "name", "Home", "network", "nowhere").WantError("network", "").WantValue("name", "Home")
+	form.Press("Add", "name", "Home", "network", "nowhere").WantError("network", "Enter an IP address").WantValue("name", "Home")
 	form.Press("Add", "name", "Office", "network", "203.0.113.0/24").WantText("That would shut out")
 	form.Press("Add", "name", "Home", "network", "127.0.0.1").WantText("Home 127.0.0.1")
 	form.Press("Add", "name", "Office", "network", "203.0.113.0/24").Press("Disable Home").WantText("That would shut out", "Disable Home")
