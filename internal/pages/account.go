@@ -67,7 +67,11 @@ func (s *accountScreen) Value(name, stored string) string {
 }
 
 // confirmation asks before something that cannot be taken back. Its button posts to the same URL.
-type confirmation struct{ Title, Detail, Label string }
+type confirmation struct {
+	Title, Detail, Label string
+	// Mild is for a step that destroys nothing.
+	Mild bool
+}
 
 // accountPage serves a GET under a tab. Whoever is not signed in, or is refused
 // for want of a recent proof, goes to the sign-in page and comes back.

@@ -176,7 +176,7 @@ func (d *desk) askPrimary(l *identities.Identifier) error {
 	if l.KeyType == loginid.Phone {
 		detail = d.T("This becomes the phone number on your profile.")
 	}
-	return d.confirm(confirmation{Title: d.T("Make {name} primary?", "name", spelling(l)), Detail: detail, Label: d.T("Make primary")})
+	return d.confirm(confirmation{Title: d.T("Make {name} primary?", "name", spelling(l)), Detail: detail, Label: d.T("Make primary"), Mild: true})
 }
 
 func (d *desk) makePrimary(l *identities.Identifier) error {
