@@ -18,6 +18,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/config"
 	"github.com/selfsame-id/selfsame/internal/erasure"
 	"github.com/selfsame-id/selfsame/internal/hashwrap"
+	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -52,10 +53,11 @@ type App struct {
 	// Digests is nil in a command.
 	Digests *hashwrap.Chore
 
-	config  *config.Config
-	options Options
-	outbox  *outbox.Outbox
-	inbox   *inbox.Inbox
+	config    *config.Config
+	options   Options
+	outbox    *outbox.Outbox
+	inbox     *inbox.Inbox
+	languages *i18n.Bundle
 	// hashes is the one pool of the process, so that its bound on memory holds.
 	hashes   *passhash.Pool
 	sessions *sessions.Manager
@@ -81,8 +83,13 @@ func OpenStore(ctx context.Context, cfg *config.Config, options Options) (*store
 // NewMailer returns the mailer that the settings describe. Without an outbox in options it can only SendNow.
 func NewMailer(cfg *config.Config, options mail.Options) (*mail.Mailer, error) {
 	options.AppName, options.PublicURL, options.From, options.TemplatesDir = cfg.AppName, cfg.PublicURL, cfg.Mail.From, cfg.Mail.TemplatesDir
+	var err error
+	if options.Languages == nil {
+		if options.Languages, err = Languages(cfg); err != nil {
+			return nil, err
+		}
+	}
 	if cfg.Mail.SMTPURL != "" && !options.QueueOnly {
-		var err error
 		if options.SMTP, err = mail.ParseSMTP(cfg.Mail.SMTPURL, cfg.Mail.AllowPlaintext); err != nil {
 			return nil, err
 		}
@@ -112,7 +119,10 @@ func (a *App) wire(ctx context.Context) (err error) {
 	if cfg.Dev {
 		a.inbox = inbox.New(st)
 	}
-	mailer, err := NewMailer(cfg, mail.Options{Outbox: a.outbox, Inbox: a.inbox, QueueOnly: a.options.Command})
+	if err := a.loadLanguages(); err != nil {
+		return err
+	}
+	mailer, err := NewMailer(cfg, mail.Options{Languages: a.languages, Outbox: a.outbox, Inbox: a.inbox, QueueOnly: a.options.Command})
 	if err != nil {
 		return err
 	}

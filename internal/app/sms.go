@@ -17,7 +17,7 @@ func (a *App) texter() (*sms.Sender, error) {
 	cfg := a.config.SMS
 	options := sms.Options{
 		AppName: a.config.AppName, Countries: cfg.AllowedCountries, AnyCountry: a.config.Dev && len(cfg.AllowedCountries) == 0,
-		Outbox: a.outbox, Inbox: a.inbox, Now: a.Store.Now,
+		Outbox: a.outbox, Inbox: a.inbox, Now: a.Store.Now, Languages: a.languages,
 	}
 	switch twilio := cfg.Twilio; {
 	case twilio.IsSet():

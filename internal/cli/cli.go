@@ -48,6 +48,7 @@ func Run(ctx context.Context, process Process) int {
 		c.serve(), c.users(), c.migrate(), c.version(),
 		c.clients(),
 		group("config", "Inspect the settings", c.showConfig()),
+		group("languages", "Translate pages and messages", c.showLanguage()),
 		group("keys", "Manage the signing keys", c.rotateKeys()),
 		group("mail", "Check the mail server", c.testMail()),
 	)

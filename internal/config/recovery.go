@@ -9,7 +9,7 @@ import (
 // Recovery says what is asked of someone who recovers an account.
 type Recovery struct {
 	SecurityQuestions bool       `key:"securityQuestions" default:"false" doc:"Lets people set security questions, which recovery asks after its mailed code."`
-	Questions         []Question `key:"questions" doc:"The security questions to choose from, each an id and a question. Unset, there are ten in English."`
+	Questions         []Question `key:"questions" doc:"The security questions to choose from, each an id and a question. Unset, there are ten built in."`
 }
 
 // Question is one security question.

@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"time"
 )
 
@@ -44,6 +45,9 @@ type Error struct {
 	Field string
 	// RetryAfter is how long to wait, where waiting helps.
 	RetryAfter time.Duration
+	// Format and Args are what Message was made from, if it holds values.
+	Format string
+	Args   []any
 }
 
 // New returns a refusal.
@@ -51,12 +55,41 @@ func New(code Code, message string) *Error {
 	return &Error{Code: code, Message: message}
 }
 
+// Newf returns a refusal that holds values. They stay apart too, so that a page can translate the rest.
+func Newf(code Code, format string, args ...any) *Error {
+	return &Error{Code: code, Message: fmt.Sprintf(format, args...), Format: format, Args: args}
+}
+
 // Invalid returns an INVALID_INPUT refusal for one field.
 func Invalid(field, format string, args ...any) *Error {
-	return &Error{Code: InvalidInput, Field: field, Message: fmt.Sprintf(format, args...)}
+	return Newf(InvalidInput, format, args...).At(field)
 }
 
 func (e *Error) Error() string { return e.Message }
+
+var verb = regexp.MustCompile(`%[-+#0-9.]*[a-zA-Z%]`)
+
+// Phrase is the message with {1}, {2} and so on in place of its values, and those values.
+func (e *Error) Phrase() (text string, values []any) {
+	if e.Format == "" {
+		return e.Message, nil
+	}
+	text = verb.ReplaceAllStringFunc(e.Format, func(v string) string {
+		if v == "%%" {
+			return "%"
+		}
+		var value any
+		if len(values) < len(e.Args) {
+			value = e.Args[len(values)]
+		}
+		if v != "%s" && v != "%d" {
+			value = fmt.Sprintf(v, value)
+		}
+		values = append(values, value)
+		return fmt.Sprintf("{%d}", len(values))
+	})
+	return text, values
+}
 
 // At returns a copy that blames field.
 func (e *Error) At(field string) *Error {

@@ -14,6 +14,7 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 
+	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/outbox"
 	"github.com/selfsame-id/selfsame/internal/secret"
@@ -31,6 +32,8 @@ type Options struct {
 	From string
 	// TemplatesDir holds the operator's replacements for templates, if any.
 	TemplatesDir string
+	// Languages are the built-in ones if nil.
+	Languages *i18n.Bundle
 	// SMTP is the mail server. Without one, mail goes to Inbox.
 	SMTP   *SMTP
 	Outbox *outbox.Outbox
@@ -51,6 +54,9 @@ func New(opts Options) (*Mailer, error) {
 	templates, err := loadTemplates(opts.TemplatesDir, site{AppName: opts.AppName, PublicURL: opts.PublicURL})
 	if err != nil {
 		return nil, err
+	}
+	if opts.Languages != nil {
+		templates.languages = opts.Languages
 	}
 	m := &Mailer{opts: opts, templates: templates}
 	if opts.Outbox != nil {
@@ -81,6 +87,10 @@ func (m *Mailer) Send(ctx context.Context, tx *store.Tx, msg Message) error {
 		return unknownTemplate(msg.Template)
 	}
 	l := newLetter(ctx, msg, tx.Now)
+	var err error
+	if l.Locale, err = tx.Locale(ctx, msg.To.ID); err != nil {
+		return err
+	}
 	if m.opts.SMTP == nil && !m.opts.QueueOnly {
 		return m.putInInbox(ctx, tx, l)
 	}
@@ -117,6 +127,9 @@ func newLetter(ctx context.Context, msg Message, now time.Time) letter {
 	l := letter{Message: msg, ID: rand.Text(), Time: now, ByOperator: from.Operator}
 	if !from.Operator {
 		l.IP = from.Address()
+	}
+	if !msg.Template.warnsOfStranger() {
+		l.AcceptLanguage = from.OwnLanguages()
 	}
 	return l
 }
@@ -167,6 +180,7 @@ func (m *Mailer) compose(l letter) (*gomail.Msg, error) {
 	msg.Subject(r.subject)
 	msg.SetMessageIDWithValue(l.ID + m.from.Address[strings.LastIndex(m.from.Address, "@"):])
 	msg.SetGenHeader("Auto-Submitted", "auto-generated") // so that no out-of-office reply comes back
+	msg.SetGenHeader(gomail.HeaderContentLang, r.language)
 	msg.SetBodyString(gomail.TypeTextPlain, r.text)
 	msg.AddAlternativeString(gomail.TypeTextHTML, r.html)
 	return msg, nil

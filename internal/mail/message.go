@@ -49,6 +49,12 @@ const (
 	RefreshTokenReused   Template = "refresh-token-reused"
 )
 
+// warnsOfStranger reports whether the request behind a message may well be an
+// attacker's, who must not choose a language that the owner cannot read.
+func (t Template) warnsOfStranger() bool {
+	return t == LockedOut || t == SecondStepGuessed || t == RefreshTokenReused
+}
+
 // Recipient is who a message goes to.
 type Recipient struct {
 	// ID is zero where there is no account yet.
@@ -93,6 +99,8 @@ type letter struct {
 	Time       time.Time
 	IP         string
 	ByOperator bool
+	// Locale is the profile's and AcceptLanguage the request's. The node that sends chooses between them.
+	Locale, AcceptLanguage string
 }
 
 func (l letter) isDecoy() bool { return l.To.Address == "" }

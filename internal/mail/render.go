@@ -9,6 +9,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/securityimage"
 )
 
@@ -56,6 +57,7 @@ func spanOf(d time.Duration) span {
 type sheet struct {
 	site
 	Template          Template
+	Language          string
 	Subject, Greeting string
 	// Body and Note are paragraphs, each a list of lines.
 	Body, Note        [][]string
@@ -68,7 +70,7 @@ type sheet struct {
 	ImageCaption        string
 }
 
-type rendered struct{ subject, text, html string }
+type rendered struct{ language, subject, text, html string }
 
 func (t *templates) render(l letter) (rendered, error) {
 	if !t.has(l.Template) {
@@ -85,12 +87,17 @@ func (t *templates) render(l letter) (rendered, error) {
 	if err := t.html.Execute(&html, s); err != nil {
 		return rendered{}, err
 	}
-	return rendered{subject: s.Subject, text: text.String(), html: html.String()}, nil
+	return rendered{language: s.Language, subject: s.Subject, text: text.String(), html: html.String()}, nil
 }
 
 // write fills in the words of l's template.
 func (t *templates) write(l letter) (sheet, error) {
-	b := blocks{words: t.words[l.Template], facts: facts{
+	words, err := t.words[l.Template].Clone()
+	if err != nil {
+		return sheet{}, err
+	}
+	p := t.languages.Choose(l.Locale, l.AcceptLanguage)
+	b := blocks{words: speak(words, p), facts: facts{
 		site: t.site, Name: oneLine(l.To.Name), Address: l.To.Address,
 		Lifetime: spanOf(l.Lifetime), LinkLifetime: spanOf(cmp.Or(l.LinkLifetime, l.Lifetime)),
 		Method: l.Method, Step: l.Step, Methods: l.Methods, Identifier: oneLine(l.Identifier),
@@ -98,7 +105,7 @@ func (t *templates) write(l letter) (sheet, error) {
 		Time: l.Time.UTC(), IP: l.IP, ByOperator: l.ByOperator, SecurityImage: securityimage.Gallery(t.site.PublicURL).Find(l.To.SecurityImage),
 	}}
 	s := sheet{
-		site: t.site, Template: l.Template,
+		site: t.site, Template: l.Template, Language: p.Language(),
 		Subject: oneLine(b.text("subject")), Greeting: oneLine(b.text("greeting")),
 		Body: paragraphs(b.text("body")), Note: paragraphs(b.text("note")),
 		Footer: oneLine(b.text("footer")),
@@ -117,6 +124,20 @@ func (t *templates) write(l letter) (sheet, error) {
 		return sheet{}, fmt.Errorf(`%s.tmpl must define "subject" and "body"`, l.Template)
 	}
 	return s, b.err
+}
+
+// speak gives words their functions, in the language of p.
+func speak(words *template.Template, p i18n.Printer) *template.Template {
+	return words.Funcs(template.FuncMap{
+		"t":    p.T,
+		"when": p.Time,
+		// phrase is the template action as a value, to fill a placeholder with.
+		"phrase": func(name string, data any) (string, error) {
+			var out strings.Builder
+			err := words.ExecuteTemplate(&out, name, data)
+			return out.String(), err
+		},
+	})
 }
 
 // blocks runs the named blocks of one template, and keeps the first error.

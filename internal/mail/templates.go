@@ -12,6 +12,8 @@ import (
 	"strings"
 	"text/template"
 	"time"
+
+	"github.com/selfsame-id/selfsame/internal/i18n"
 )
 
 //go:embed templates
@@ -27,10 +29,11 @@ const (
 // templates holds each message's words, as plain text, and the two layouts that
 // set them. Only the HTML layout makes markup, so words cannot.
 type templates struct {
-	site  site
-	words map[Template]*template.Template
-	text  *template.Template
-	html  *htmltemplate.Template
+	site      site
+	languages *i18n.Bundle
+	words     map[Template]*template.Template
+	text      *template.Template
+	html      *htmltemplate.Template
 }
 
 func (t *templates) has(name Template) bool { return t.words[name] != nil }
@@ -99,7 +102,7 @@ func replaceFiles(files map[string]string, dir string) error {
 }
 
 func parseTemplates(files map[string]string, s site) (*templates, error) {
-	t := &templates{site: s, words: map[Template]*template.Template{}}
+	t := &templates{site: s, languages: i18n.BuiltIn(), words: map[Template]*template.Template{}}
 	var err error
 	if t.html, err = htmltemplate.New(htmlLayoutFile).Parse(files[htmlLayoutFile]); err != nil {
 		return nil, err
@@ -107,7 +110,7 @@ func parseTemplates(files map[string]string, s site) (*templates, error) {
 	if t.text, err = template.New(textLayoutFile).Parse(files[textLayoutFile]); err != nil {
 		return nil, err
 	}
-	phrases, err := template.New(phrasesFile).Parse(files[phrasesFile])
+	phrases, err := speak(template.New(phrasesFile), i18n.Printer{}).Parse(files[phrasesFile])
 	if err != nil {
 		return nil, err
 	}

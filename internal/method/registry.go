@@ -26,7 +26,7 @@ func (o Off) Spec() Spec { return Spec{Type: Type(o)} }
 func (o Off) Verify(context.Context, Attempt) (Result, error) { return Result{}, o.refusal() }
 
 func (o Off) refusal() error {
-	return fault.New(fault.FeatureDisabled, string(o)+" is turned off on this service.")
+	return fault.Newf(fault.FeatureDisabled, "%s is turned off on this service.", string(o))
 }
 
 // NewRegistry offers methods, but for those of the types in off.

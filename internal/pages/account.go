@@ -119,9 +119,9 @@ func (s *Site) accountForm(tab string, handler func(*desk) error, kept ...string
 		refusal := s.Edge.Present(d.r.Context(), err)
 		field := refusal.Field[strings.LastIndexByte(refusal.Field, '.')+1:]
 		if d.r.PostForm.Has(field) && (slices.Contains(kept, field) || slices.Contains(secretFields, strings.TrimRight(field, "0123456789"))) {
-			m.Errors = map[string]string{field: d.T(refusal.Message)}
+			m.Errors = map[string]string{field: d.Refusal(refusal)}
 		} else {
-			m.Problem = d.T(refusal.Message)
+			m.Problem = d.Refusal(refusal)
 		}
 		d.leave(d.back, m)
 		return d.redirect(d.back)

@@ -34,7 +34,7 @@ func (v *visit) arrive() error {
 	v.journey = journey{Name: clip(query.Get("login_hint"))}
 	var notice flash
 	if query.Has("expired") {
-		notice.Problem = "That took too long, or too many tries. Start again."
+		notice.Problem = v.site.Printer(v.r).T("That took too long, or too many tries. Start again.")
 	}
 	_, err := v.site.Caller(v.r)
 	switch {
@@ -131,7 +131,7 @@ func (v *visit) keyOptions() error {
 	answer, err := v.keyChallenge()
 	if err != nil {
 		refusal := v.site.Edge.Present(v.r.Context(), err)
-		web.WriteProblem(v.w, web.Announce(v.w, refusal), fault.New(refusal.Code, v.site.Printer(v.r).T(refusal.Message)))
+		web.WriteProblem(v.w, web.Announce(v.w, refusal), fault.New(refusal.Code, v.site.Printer(v.r).Refusal(refusal)))
 		return nil
 	}
 	web.WriteJSON(v.w, answer)

@@ -23,12 +23,8 @@ import (
 
 // serve returns the URL of pages that have no use cases behind them.
 func serve(t *testing.T, box *inbox.Inbox) string {
-	languages, err := i18n.New(map[string]i18n.Catalog{"de": {"Sign in": "Anmelden"}})
-	if err != nil {
-		t.Fatal(err)
-	}
 	mux := http.NewServeMux()
-	site := &pages.Site{Edge: &web.Edge{Sessions: &sessions.Manager{}}, AppName: "Acme <Labs>", Languages: languages, Inbox: box}
+	site := &pages.Site{Edge: &web.Edge{Sessions: &sessions.Manager{}}, AppName: "Acme <Labs>", Languages: i18n.BuiltIn(), Inbox: box}
 	site.Register(mux)
 	server := httptest.NewServer(mux)
 	t.Cleanup(server.Close)

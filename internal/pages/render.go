@@ -125,7 +125,7 @@ func (s *Site) template(name string, p i18n.Printer) (*template.Template, error)
 	if page, ok := held.(*template.Template); ok {
 		return page, nil
 	}
-	page, err := template.New("layout.html").Funcs(template.FuncMap{"t": p.T, "dict": dict}).
+	page, err := template.New("layout.html").Funcs(template.FuncMap{"t": p.T, "refusal": p.Refusal, "dict": dict}).
 		ParseFS(templateFiles, "templates/kit/*.html", "templates/"+name+".html")
 	if err == nil {
 		s.templates.Store(key, page)

@@ -10,7 +10,6 @@ import (
 	"github.com/selfsame-id/selfsame/internal/account"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
-	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/method/oauth"
 	"github.com/selfsame-id/selfsame/internal/method/smsotp"
@@ -71,7 +70,7 @@ func (v *visit) resume() error {
 }
 
 func (v *visit) show() error {
-	s := v.screen(v.site.Printer(v.r))
+	s := v.screen()
 	name, err := v.fill(&s)
 	if fault.Has(err, fault.FlowExpired) {
 		return v.over()
@@ -82,7 +81,7 @@ func (v *visit) show() error {
 	return err
 }
 
-func (v *visit) screen(p i18n.Printer) screen {
+func (v *visit) screen() screen {
 	s := screen{
 		Action: v.here("step", strconv.Itoa(v.Step)), Overview: v.at(v.page+"/continue", "flow", v.id),
 		SignIn: v.at(signInPage), SignUp: v.at(signUpPage), Recovery: v.at(recoveryPage, "login_hint", v.Name),
@@ -94,9 +93,9 @@ func (v *visit) screen(p i18n.Printer) screen {
 		s.SignOut = "/signout" // The errand is too long to be wrapped in another.
 	}
 	if v.Flash.Field == "" {
-		s.Problem = p.T(v.Flash.Problem)
+		s.Problem = v.Flash.Problem
 	} else {
-		s.Errors = map[string]string{v.Flash.Field: p.T(v.Flash.Problem)}
+		s.Errors = map[string]string{v.Flash.Field: v.Flash.Problem}
 	}
 	for _, kind := range v.site.Options.PasswordKinds {
 		if kind.Kind == method.DefaultKind {

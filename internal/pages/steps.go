@@ -27,7 +27,7 @@ func (v *visit) submit() error {
 	verb, object := v.order()
 	switch {
 	case verb == "key-options" && v.Flow == "":
-		v.site.Edge.Refuse(v.w, v.r, fault.New(fault.FlowExpired, v.site.Printer(v.r).T(flows.ErrExpired.Message)))
+		v.site.Edge.Refuse(v.w, v.r, fault.New(fault.FlowExpired, v.site.Printer(v.r).Refusal(flows.ErrExpired)))
 		return nil
 	case verb == "key-options":
 		return v.keyOptions()

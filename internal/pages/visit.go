@@ -110,7 +110,7 @@ func (v *visit) blame(refusal *fault.Error) {
 	if !v.r.PostForm.Has(field) || !slices.Contains([]string{"identifier", "email", "password", "code", "fullName", "phoneNumber"}, field) {
 		field = ""
 	}
-	v.Flash = flash{Problem: refusal.Message, Field: field}
+	v.Flash = flash{Problem: v.site.Printer(v.r).Refusal(refusal), Field: field}
 	v.keep()
 }
 

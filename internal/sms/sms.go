@@ -15,10 +15,12 @@ import (
 	"github.com/nyaruka/phonenumbers"
 
 	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/outbox"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
+	"github.com/selfsame-id/selfsame/internal/visitor"
 )
 
 // channel is the name of text messages in the outbox and the inbox.
@@ -58,6 +60,8 @@ type Gateway interface {
 // Options configure a Sender.
 type Options struct {
 	AppName string
+	// Languages are the built-in ones if nil.
+	Languages *i18n.Bundle
 	// Countries are the ISO 3166 codes that may be sent to, unless AnyCountry is set.
 	Countries  []string
 	AnyCountry bool
@@ -73,6 +77,9 @@ type Sender struct{ opts Options }
 
 // New returns a sender. Call it before the outbox starts.
 func New(opts Options) *Sender {
+	if opts.Languages == nil {
+		opts.Languages = i18n.BuiltIn()
+	}
 	s := &Sender{opts: opts}
 	if opts.Gateway != nil {
 		opts.Outbox.Handle(channel, s.deliver)
@@ -105,8 +112,13 @@ func (s *Sender) Send(ctx context.Context, tx *store.Tx, msg Message) error {
 	if err := s.Check(msg.To); err != nil && (!isDecoy || !s.Enabled()) {
 		return err
 	}
+	locale, err := tx.Locale(ctx, msg.Owner)
+	if err != nil {
+		return err
+	}
+	p := s.opts.Languages.Choose(locale, visitor.From(ctx).OwnLanguages())
 	text := Text{
-		ID: "msg_" + rand.Text(), To: msg.To, Body: s.body(msg), Code: msg.Code.Reveal(),
+		ID: "msg_" + rand.Text(), To: msg.To, Body: s.body(p, msg), Code: msg.Code.Reveal(),
 		CreatedAt: tx.Now.UTC(), ExpiresAt: tx.Now.Add(msg.Lifetime).UTC(),
 	}
 	if s.opts.Gateway == nil {
@@ -123,9 +135,9 @@ func (s *Sender) Send(ctx context.Context, tx *store.Tx, msg Message) error {
 }
 
 // body holds nothing that a caller chose, as the number may be a stranger's.
-func (s *Sender) body(msg Message) string {
-	return fmt.Sprintf("%s is your %s code. It works for %.0f min. Do not share it.",
-		msg.Code.Reveal(), s.opts.AppName, math.Ceil(msg.Lifetime.Minutes()))
+func (s *Sender) body(p i18n.Printer, msg Message) string {
+	return p.T("{code} is your {app} code. It works for {count} min. Do not share it.",
+		"code", msg.Code.Reveal(), "app", s.opts.AppName, "count", int(math.Ceil(msg.Lifetime.Minutes())))
 }
 
 func (s *Sender) deliver(ctx context.Context, payload []byte) error {

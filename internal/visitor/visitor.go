@@ -12,6 +12,8 @@ type Visitor struct {
 	IP        netip.Addr
 	UserAgent string
 	RequestID string
+	// AcceptLanguage is the header of that name.
+	AcceptLanguage string
 	// Operator is set where the request is an operator's, and not the person's own.
 	Operator bool
 }
@@ -22,6 +24,14 @@ func (v Visitor) Address() string {
 		return ""
 	}
 	return v.IP.String()
+}
+
+// OwnLanguages is AcceptLanguage, unless that tells of an operator and not of the person.
+func (v Visitor) OwnLanguages() string {
+	if v.Operator {
+		return ""
+	}
+	return v.AcceptLanguage
 }
 
 // Network is the unit that rate limits count by. One IPv6 subscriber holds a

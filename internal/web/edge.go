@@ -17,6 +17,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/allowlist"
 	"github.com/selfsame-id/selfsame/internal/fault"
+	"github.com/selfsame-id/selfsame/internal/i18n"
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/visitor"
 )
@@ -156,7 +157,7 @@ func (e *Edge) visitor(r *http.Request) visitor.Visitor {
 	if !proxied || !plainRequestID.MatchString(id) {
 		id = rand.Text()[:16]
 	}
-	return visitor.Visitor{IP: ip, UserAgent: r.UserAgent(), RequestID: id}
+	return visitor.Visitor{IP: ip, UserAgent: r.UserAgent(), RequestID: id, AcceptLanguage: i18n.Shorten(r.Header.Get("Accept-Language"))}
 }
 
 type statusRecorder struct {

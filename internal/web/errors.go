@@ -57,7 +57,7 @@ func (e *Edge) Present(ctx context.Context, err error) *fault.Error {
 	}
 	if !store.IsUnavailable(err) && ctx.Err() == nil {
 		e.Log.ErrorContext(ctx, "request failed", "error", err)
-		return fault.New(fault.Internal, "Something went wrong on our side. Quote request "+visitor.From(ctx).RequestID+".")
+		return fault.Newf(fault.Internal, "Something went wrong on our side. Quote request %s.", visitor.From(ctx).RequestID)
 	}
 	level := slog.LevelWarn
 	if ctx.Err() == context.Canceled {

@@ -2,7 +2,6 @@ package password
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -74,17 +73,17 @@ func (p Policy) check(ctx context.Context, pool *passhash.Pool, kind Kind, passw
 }
 
 func (k Kind) checkShape(text string) error {
-	unit := "characters"
-	if k.DigitsOnly {
-		unit = "digits"
-	}
 	switch n := utf8.RuneCountInString(text); {
 	case k.DigitsOnly && strings.Trim(text, "0123456789") != "":
 		return rejected("Use only the digits 0 to 9.")
+	case k.DigitsOnly && n < k.MinLength:
+		return rejected("Use at least %d digits.", k.MinLength)
+	case k.DigitsOnly && n > k.MaxLength:
+		return rejected("Use at most %d digits.", k.MaxLength)
 	case n < k.MinLength:
-		return rejected(fmt.Sprintf("Use at least %d %s.", k.MinLength, unit))
+		return rejected("Use at least %d characters.", k.MinLength)
 	case n > k.MaxLength:
-		return rejected(fmt.Sprintf("Use at most %d %s.", k.MaxLength, unit))
+		return rejected("Use at most %d characters.", k.MaxLength)
 	}
 	return nil
 }
@@ -115,6 +114,6 @@ func length(password secret.Plain) int {
 	return utf8.RuneCountInString(norm.NFC.String(password.Reveal()))
 }
 
-func rejected(message string) error {
-	return fault.New(fault.PasswordRejected, message).At("password")
+func rejected(format string, args ...any) error {
+	return fault.Newf(fault.PasswordRejected, format, args...).At("password")
 }
