@@ -109,7 +109,7 @@ func (d *desk) sendKeyOptions() {
 		return
 	}
 	refusal := d.site.Edge.Present(d.r.Context(), err)
-	text := d.T(refusal.Message)
+	text := d.Refusal(refusal)
 	if refusal.Code == fault.ReauthenticationRequired {
 		text = d.T("This page has been open for a while. Reload it to confirm that it is you.")
 	}
@@ -179,7 +179,7 @@ func (d *desk) confirmMethod() error {
 	}
 	_, err := d.site.Account.ConfirmEnrollment(d.r.Context(), d.caller, web.ID(j.Typed["enrollment"]), body(map[string]any{"code": d.field("code")}))
 	if fault.Has(err, fault.InvalidCredentials) {
-		return fault.Invalid("code", "%s", d.site.Edge.Present(d.r.Context(), err).Message)
+		return fault.Invalid("code", "%s", fault.As(err))
 	}
 	if unlessGone(err) == nil {
 		d.site.Edge.SetCookie(d.w, journeyCookie+web.Cookie(j.id), "", 0)

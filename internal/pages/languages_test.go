@@ -38,7 +38,7 @@ func TestASignUpInSpanishLeavesTheLocaleOpen(t *testing.T) {
 		Press("Crear cuenta", "password", apptest.Password)
 
 	b.GraphQL(`{ me { locale email } }`).Want("data.me.email", ada).Want("data.me.locale", nil)
-	wantWords(t, b.Post("signup/email", apptest.JSON{"email": "ada"}).Text("detail"), "Enter one email address")
+	wantWords(t, b.Post("signup/identify", apptest.JSON{"email": "ada"}).Text("detail"), "Enter one email address")
 	pagestest.Open(t, b, "/signin?returnTo=https://elsewhere.example").WantText("un sitio no permitido")
 }
 
