@@ -3,10 +3,13 @@ LINT_DIR := bin/golangci-lint-$(LINT_VERSION)
 NODE_DIR := internal/e2e/node
 NODE_MODULES := $(NODE_DIR)/node_modules/.package-lock.json
 SDK_MODULES := sdk/node_modules/.package-lock.json
+SDK_BUILD := sdk/dist/index.js
+EXAMPLE_DIR := examples/react
+EXAMPLE_MODULES := $(EXAMPLE_DIR)/node_modules/.package-lock.json
 
 export CGO_ENABLED := 0
 
-.PHONY: build run test test-all test-sdk generate migration lint
+.PHONY: build run example test test-all test-sdk test-example generate migration lint
 
 # Build bin/selfsame.
 build:
@@ -16,13 +19,18 @@ build:
 run: build
 	bin/selfsame serve --dev
 
+# Serve as `run` does, with the example app on http://localhost:5173. Needs Node.
+example: build $(EXAMPLE_MODULES) $(SDK_BUILD)
+	$(EXAMPLE_DIR)/node_modules/.bin/concurrently --kill-others --names selfsame,app \
+		"bin/selfsame serve --dev" "npm --prefix $(EXAMPLE_DIR) run dev"
+
 # Run the Go tests on SQLite. Needs only Go.
 test:
 	env -u TEST_POSTGRES_URL go test -timeout 30m ./...
 
 # Also run them on PostgreSQL, in a time zone far from UTC, and run the outside
 # clients. Needs Node, Chromium, nginx, and PostgreSQL's binaries or a server in TEST_POSTGRES_URL.
-test-all: test $(NODE_MODULES) $(SDK_MODULES)
+test-all: test $(NODE_MODULES) $(SDK_MODULES) $(EXAMPLE_MODULES) $(SDK_BUILD)
 	TZ=Pacific/Chatham .ci/with-postgres go test -timeout 30m -count=1 ./...
 	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNode' ./internal/e2e/...
 
@@ -30,22 +38,29 @@ test-all: test $(NODE_MODULES) $(SDK_MODULES)
 test-sdk: $(SDK_MODULES)
 	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNodeSDK' ./internal/e2e
 
+# Run only the example app, in a browser. Needs Node and Chromium.
+test-example: $(EXAMPLE_MODULES) $(SDK_BUILD)
+	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNodeExample' ./internal/e2e
+
 # Rewrite the generated code, which is committed. Needs Node.
-generate: $(SDK_MODULES)
+generate: $(SDK_MODULES) $(EXAMPLE_MODULES)
 	go generate ./...
 	npm --prefix sdk run generate
+	npm --prefix $(EXAMPLE_DIR) run generate
 
 # Write the next migration, for both databases, after a change to ent/schema.
 migration:
 	.ci/with-postgres go run ./internal/store/diff $(NAME)
 
 # Lint the Go and the TypeScript, and check the TypeScript's types. Needs Node.
-lint: $(LINT_DIR)/golangci-lint $(NODE_MODULES) $(SDK_MODULES)
+lint: $(LINT_DIR)/golangci-lint $(NODE_MODULES) $(SDK_MODULES) $(EXAMPLE_MODULES) $(SDK_BUILD)
 	$(LINT_DIR)/golangci-lint run ./...
 	npm --prefix $(NODE_DIR) run lint
 	npm --prefix $(NODE_DIR) run typecheck
 	npm --prefix sdk run lint
 	npm --prefix sdk run typecheck
+	npm --prefix $(EXAMPLE_DIR) run lint
+	npm --prefix $(EXAMPLE_DIR) run typecheck
 
 $(LINT_DIR)/golangci-lint:
 	GOBIN="$(CURDIR)/$(LINT_DIR)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
@@ -55,3 +70,9 @@ $(NODE_MODULES): $(NODE_DIR)/package.json $(NODE_DIR)/package-lock.json
 
 $(SDK_MODULES): sdk/package.json sdk/package-lock.json
 	npm --prefix sdk ci
+
+$(SDK_BUILD): $(SDK_MODULES) $(wildcard sdk/src/*.ts sdk/src/generated/*.ts)
+	npm --prefix sdk run build
+
+$(EXAMPLE_MODULES): $(EXAMPLE_DIR)/package.json $(EXAMPLE_DIR)/package-lock.json
+	npm --prefix $(EXAMPLE_DIR) ci

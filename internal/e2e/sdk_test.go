@@ -126,7 +126,7 @@ func serveForSDK(t *testing.T) (*apptest.App, []string) {
 func runIn(t *testing.T, dir string, environ []string, name string, args ...string) string {
 	t.Helper()
 	// A script that waits for ever then fails with its output so far.
-	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), 10*time.Minute)
 	defer cancel()
 	var stderr strings.Builder
 	command := exec.CommandContext(ctx, name, args...)
