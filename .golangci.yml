@@ -153,9 +153,10 @@ linters:
             - *usecases
             - *records
             - *methods
-            - "!${base-path}/internal/{store,method,token,outbox,mail,sms,pwned,inbox,hashwrap}/**"
+            - "!${base-path}/internal/{store,method,token,outbox,mail,sms,i18n,pwned,inbox,hashwrap}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/hashwrap, desc: support is a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/i18n, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/inbox, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/mail, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/method, desc: support is a higher layer }
