@@ -30,11 +30,26 @@ func (s *Service) Devices(ctx context.Context, caller *sessions.Caller) ([]*devi
 }
 
 // RegisterMobileDevice gives the caller a device that can pass step 2 and vouch for a short password.
-func (s *Service) RegisterMobileDevice(ctx context.Context, caller *sessions.Caller, name string) (registered MobileDevice, err error) {
+func (s *Service) RegisterMobileDevice(ctx context.Context, caller *sessions.Caller, name string) (MobileDevice, error) {
+	return s.registerMobile(ctx, caller, name, false)
+}
+
+// RegisterMobileDeviceOnce is RegisterMobileDevice for a form, which a double click sends twice.
+func (s *Service) RegisterMobileDeviceOnce(ctx context.Context, caller *sessions.Caller, name string) (MobileDevice, error) {
+	return s.registerMobile(ctx, caller, name, true)
+}
+
+func (s *Service) registerMobile(ctx context.Context, caller *sessions.Caller, name string, once bool) (registered MobileDevice, err error) {
 	registered.User, err = s.changeDevices(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
 		r, err := deviceRegistration(ctx, tx, person, name)
 		if err != nil {
 			return audit.Event{}, err
+		}
+		if once {
+			registered.Device, registered.Token, err = devices.Person(person.ID).RepeatMobile(ctx, tx, r)
+			if err != nil || registered.Device != nil {
+				return audit.Event{}, err
+			}
 		}
 		if registered.Device, registered.Token, err = devices.RegisterMobile(ctx, tx, person.ID, r); err != nil {
 			return audit.Event{}, err
@@ -46,10 +61,24 @@ func (s *Service) RegisterMobileDevice(ctx context.Context, caller *sessions.Cal
 
 // RegisterIPDevice adds a network to those that the caller may call from.
 func (s *Service) RegisterIPDevice(ctx context.Context, caller *sessions.Caller, name, network string) (*identities.User, error) {
+	return s.registerIP(ctx, caller, name, network, false)
+}
+
+// RegisterIPDeviceOnce is RegisterIPDevice for a form, which a double click sends twice.
+func (s *Service) RegisterIPDeviceOnce(ctx context.Context, caller *sessions.Caller, name, network string) (*identities.User, error) {
+	return s.registerIP(ctx, caller, name, network, true)
+}
+
+func (s *Service) registerIP(ctx context.Context, caller *sessions.Caller, name, network string, once bool) (*identities.User, error) {
 	return s.changeDevices(ctx, caller, func(tx *store.Tx, person *identities.Person) (audit.Event, error) {
 		r, err := deviceRegistration(ctx, tx, person, name)
 		if err != nil {
 			return audit.Event{}, err
+		}
+		if once {
+			if repeats, err := devices.Person(person.ID).RepeatsIP(ctx, tx, network, r); err != nil || repeats {
+				return audit.Event{}, err
+			}
 		}
 		device, err := devices.Person(person.ID).RegisterIP(ctx, tx, network, r)
 		if err != nil {

@@ -96,6 +96,11 @@ func (s *Site) accountPage(tab string, handler func(*desk) error) http.Handler {
 // again, with what was typed into the kept fields. It is never posted again by itself.
 func (s *Site) accountForm(tab string, handler func(*desk) error, kept ...string) http.Handler {
 	return s.accountPage(tab, func(d *desk) error {
+		// A tab that was left open must not change, or leave its text to, whoever has signed in since.
+		if owner := d.field("owner"); owner != "" && owner != d.caller.User.ID.String() {
+			d.leave(d.back, memo{Info: d.T("Nothing has been done yet. Check the form, and send it again.")})
+			return d.redirect(d.back)
+		}
 		err := s.Edge.Throttle.Take(d.r.Context())
 		if err == nil {
 			err = handler(d)

@@ -116,7 +116,7 @@ func (d *desk) addMobile() error {
 	if _, err := d.site.Account.Methods.Get(method.Device); err != nil {
 		return err
 	}
-	added, err := d.site.Account.RegisterMobileDevice(d.r.Context(), d.caller, d.field("name"))
+	added, err := d.site.Account.RegisterMobileDeviceOnce(d.r.Context(), d.caller, d.field("name"))
 	if err != nil {
 		return err
 	}
@@ -134,7 +134,7 @@ func (d *desk) addNetwork() error {
 	if _, err := devices.ParseNetwork(d.field("network")); err != nil {
 		return fault.Invalid("network", "Enter an IP address, or a range such as 203.0.113.0/24.")
 	}
-	if _, err := d.site.Account.RegisterIPDevice(d.r.Context(), d.caller, d.field("name"), d.field("network")); err != nil {
+	if _, err := d.site.Account.RegisterIPDeviceOnce(d.r.Context(), d.caller, d.field("name"), d.field("network")); err != nil {
 		return err
 	}
 	return d.done(sessionsTab, d.T("The network is added."))

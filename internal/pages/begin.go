@@ -169,7 +169,8 @@ func (v *visit) signOut() error {
 		return err
 	}
 	edge.SetCookie(v.w, web.SessionCookie, "", 0)
-	// Whoever uses the browser next must not find a flow that is half way in.
+	// Whoever uses the browser next must not find a flow that is half way in, or secrets that were never shown.
+	edge.SetCookie(v.w, memoCookie, "", 0)
 	v.site.dropJourneys(v.w, v.r, "", 0)
 	return v.redirect(cmp.Or(v.returnTo, signInPage))
 }

@@ -16,6 +16,8 @@ const linkedPath = "/account/linked/"
 
 func (s *Site) linkedRoutes(mux *http.ServeMux) {
 	mux.Handle("POST "+linkedPath+"new", s.accountForm(home, (*desk).linkProvider))
+	// Signing in returns here, if the session had ended when the button was pressed.
+	mux.Handle("GET "+linkedPath+"new", http.RedirectHandler(home, http.StatusSeeOther))
 	// This GET changes something, but its code fits only the session that began the trip.
 	mux.Handle("GET "+linkedPath+"return", s.accountForm(home, (*desk).finishLinking))
 	mux.Handle("GET "+linkedPath+"{id}/remove", s.accountPage(home, withIdentifier((*desk).askUnlink)))
