@@ -57,15 +57,6 @@ func (b *Bundle) Choose(locale, acceptLanguage string) Printer {
 	return b.printers[0]
 }
 
-// Languages lists the BCP 47 tags on offer.
-func (b *Bundle) Languages() []string {
-	tags := make([]string, len(b.printers))
-	for i, p := range b.printers {
-		tags[i] = p.language
-	}
-	return tags
-}
-
 // Shorten drops the last choices of an Accept-Language header that is too long.
 func Shorten(acceptLanguage string) string {
 	if len(acceptLanguage) <= maxWish {

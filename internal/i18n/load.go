@@ -108,7 +108,7 @@ func (b *Bundle) Export(w io.Writer, name string) error {
 	for key := range builtIn()[complete] {
 		texts[key] = ""
 	}
-	if i := slices.Index(b.Languages(), tag.String()); i >= 0 {
+	if i := slices.Index(b.Tags(), tag.String()); i >= 0 {
 		for key, f := range b.printers[i].sources[0].texts {
 			if texts[key] = f; len(f) == 1 {
 				texts[key] = f[other]
