@@ -40,7 +40,8 @@ export function Sessions(): ReactNode {
           <li key={id} className="row">
             <div>
               <strong>{description ?? "Unknown device"}</strong>
-              <p>{dates.format(new Date(createdAt))}{ipAddress && ` · ${ipAddress}`}</p>
+              <p>{dates.format(new Date(createdAt))}</p>
+              <p>{ipAddress}</p>
             </div>
             {isCurrent ? <span className="badge">This device</span> : (
               <Form submit={<>Revoke<span className="unseen"> {description}</span></>} look="plain" onSubmit={() => revoke(id)} />
