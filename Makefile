@@ -9,7 +9,7 @@ EXAMPLE_MODULES := $(EXAMPLE_DIR)/node_modules/.package-lock.json
 
 export CGO_ENABLED := 0
 
-.PHONY: build run example test test-all test-sdk test-example generate migration lint
+.PHONY: build run example test test-all test-sdk test-example test-pages generate migration lint
 
 # Build bin/selfsame.
 build:
@@ -42,6 +42,10 @@ test-sdk: $(SDK_MODULES)
 test-example: $(EXAMPLE_MODULES) $(SDK_BUILD)
 	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNodeExample' ./internal/e2e
 
+# Walk only the hosted pages in Chromium. SCREENSHOTS=FOLDER saves a picture of each there.
+test-pages: $(NODE_MODULES)
+	env -u TEST_POSTGRES_URL SCREENSHOTS="$(abspath $(SCREENSHOTS))" go test -timeout 30m -count=1 -tags node -run '^TestNodePages' ./internal/e2e
+
 # Rewrite the generated code, which is committed. Needs Node.
 generate: $(SDK_MODULES) $(EXAMPLE_MODULES)
 	go generate ./...
@@ -52,7 +56,7 @@ generate: $(SDK_MODULES) $(EXAMPLE_MODULES)
 migration:
 	.ci/with-postgres go run ./internal/store/diff $(NAME)
 
-# Lint the Go and the TypeScript, and check the TypeScript's types. Needs Node.
+# Lint the Go, the TypeScript and the pages' JavaScript, and check the TypeScript's types. Needs Node.
 lint: $(LINT_DIR)/golangci-lint $(NODE_MODULES) $(SDK_MODULES) $(EXAMPLE_MODULES) $(SDK_BUILD)
 	$(LINT_DIR)/golangci-lint run ./...
 	npm --prefix $(NODE_DIR) run lint
