@@ -12,6 +12,10 @@ for (const button of document.querySelectorAll("[data-reveal]")) {
   input.form.addEventListener("submit", () => reveal(false));
 }
 
+// The caret would stand before what was typed.
+const kept = document.querySelector("input[autofocus]");
+if (kept?.selectionEnd === 0) kept.setSelectionRange(kept.value.length, kept.value.length);
+
 // A second click would drop the answer to the first. The page may stay, as
 // after a download or a link into an app, so the guard lifts by itself.
 const release = () => document.querySelector("form[aria-busy]")?.removeAttribute("aria-busy");

@@ -26,6 +26,8 @@ type Name = string | RegExp;
 export class Person {
   /** All that was wrong so far. A story goes on, so that one run shows everything. */
   readonly problems: string[] = [];
+  /** Otherwise text arrives whole, as from an input method, which is much quicker. */
+  keyByKey = false;
 
   constructor(readonly page: Page) {
     const destinations = [control, provider].map((address) => new URL(address).origin);
@@ -90,7 +92,7 @@ export class Person {
   async type(label: Name, text: string): Promise<void> {
     await this.reach(this.field(label));
     await this.page.keyboard.press("ControlOrMeta+A");
-    await this.page.keyboard.type(text);
+    await (this.keyByKey ? this.page.keyboard.type(text) : this.page.keyboard.insertText(text));
   }
 
   /** Types, and sends the form with Enter. */

@@ -134,6 +134,11 @@ story("refusals, and the pages for developers", async (person) => {
   await person.inspects("refusal", "not allowed");
   await person.open("/signin/continue?flow=lost");
   await person.inspects("signin-expired", "Start again");
+  await person.open("/");
+  await person.inspects("welcome", "Your server is running");
+  await person.press("REST reference");
+  await person.unfold("signup/identify");
+  await person.inspects("reference", "signup/identify");
   await person.open("/dev/inbox?to=ada@example.com");
   await person.unfold("Message");
   await person.inspects("inbox", "Copy code");
