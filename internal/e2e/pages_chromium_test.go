@@ -90,3 +90,12 @@ func TestNodePagesOfSigningIn(t *testing.T) {
 	s.Operator().CreateUser(apptest.JSON{"activate": apptest.JSON{}, "profile": apptest.JSON{"login": "invited@example.com", "fullName": "Grace Hopper"}}).WantOK()
 	s.play("signin")
 }
+
+func TestNodePagesOfTheAccount(t *testing.T) {
+	t.Parallel()
+	s := newStage(t, questionsOn, "UPDATE_LOGIN_ID_ENABLED=true", "REALMS=staff")
+	ada, operator := s.SignUp("ada@example.com"), s.Operator()
+	operator.CreateRole("editor")
+	operator.Assign(ada.UserID, "editor", apptest.JSON{"organizationId": operator.CreateOrganization("Analytical Engines")}).AssignmentID()
+	s.play("account")
+}

@@ -145,6 +145,11 @@ export class Person {
     await this.enter("Code", (await lastMessage(recipient)).code);
   }
 
+  /** At the stand-in provider, which takes the claims from its address. */
+  async approveAs(claims: object): Promise<void> {
+    await this.open(`${this.page.url()}&person=${encodeURIComponent(JSON.stringify(claims))}`);
+  }
+
   async identify(email: string): Promise<void> {
     await this.open("/signin");
     await this.enter("Email, phone or username", email);

@@ -70,7 +70,7 @@ story("a second step has other ways", async (person) => {
 story("a provider that gives no address is followed by a question", async (eve) => {
   await eve.open("/signin");
   await eve.press("Continue with Acme ID");
-  await eve.open(`${eve.page.url()}&person=${encodeURIComponent(JSON.stringify({ sub: "eve" }))}`);
+  await eve.approveAs({ sub: "eve" });
   await eve.inspects("provider-email", "Add your email address");
   await eve.enter("Email address", "eve@example.com");
   await eve.enterCodeSentTo("eve@example.com");
