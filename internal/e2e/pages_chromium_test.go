@@ -99,3 +99,8 @@ func TestNodePagesOfTheAccount(t *testing.T) {
 	operator.Assign(ada.UserID, "editor", apptest.JSON{"organizationId": operator.CreateOrganization("Analytical Engines")}).AssignmentID()
 	s.play("account")
 }
+
+func TestNodePagesFailWhenBroken(t *testing.T) {
+	t.Parallel()
+	newStage(t).play("checks")
+}

@@ -50,6 +50,12 @@ story("passwords, safeguards and methods", async (ada) => {
   await ada.press("Cancel");
   await ada.press("Set questions");
   await ada.inspects("account-questions", "you must give every answer");
+  await ada.reach(ada.field("Question 1"));
+  await ada.page.keyboard.press("ArrowDown");
+  await ada.enter("Answer 1", "Buttons");
+  await ada.press("Set questions");
+  await ada.press("Remove");
+  await ada.inspects("account-questions-remove", "Remove your security questions?");
   await ada.press("Cancel");
 
   await ada.press("Add links by email");

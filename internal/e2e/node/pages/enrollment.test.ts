@@ -36,18 +36,3 @@ story("a security key is enrolled on the way in, and then asked for", async (cy)
   await cy.press("Use your key");
   assert.deepEqual(await cy.methods(), ["password", "webauthn"]);
 });
-
-story("the checks notice a page that breaks their rules", async (tester) => {
-  await tester.open("/signup");
-  const refused = tester.page.waitForEvent("console", (message) => message.text().includes("inline style"));
-  await tester.page.evaluate(() => {
-    document.body.insertAdjacentHTML("beforeend", '<style>p { color: red }</style><img src="/assets/icon.svg" width="500" height="30">');
-    document.querySelector("h1")?.style.setProperty("color", "#222");
-  });
-  await refused;
-  await tester.inspects("broken-on-purpose", "Create your account");
-
-  const found = tester.problems.splice(0).join("\n");
-  for (const problem of [/Content Security Policy/, /image-alt/, /dark\) color-contrast/, /phone, dark\) scrolls sideways/]) assert.match(found, problem);
-  assert.doesNotMatch(found, /light\) color-contrast/);
-});

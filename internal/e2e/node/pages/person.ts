@@ -52,12 +52,12 @@ export class Person {
     await this.page.goto(new URL(address, url).href);
   }
 
-  /** Plugs in a key that holds passkeys, and is touched whenever it asks. */
-  async plugInKey(): Promise<void> {
+  /** Adds a key that holds passkeys, and is touched whenever it asks. An internal one also answers autofill. */
+  async plugInKey(transport: "usb" | "internal" = "usb"): Promise<void> {
     const devtools = await this.page.context().newCDPSession(this.page);
     await devtools.send("WebAuthn.enable");
     await devtools.send("WebAuthn.addVirtualAuthenticator", {
-      options: { protocol: "ctap2", transport: "usb", hasResidentKey: true, hasUserVerification: true, isUserVerified: true },
+      options: { protocol: "ctap2", transport, hasResidentKey: true, hasUserVerification: true, isUserVerified: true },
     });
   }
 

@@ -54,6 +54,22 @@ story("signing in by password, code and link", async (ada) => {
   await ada.inspects("signout", "Stay signed in");
 });
 
+story("autofill offers the passkey that was made at sign-up", async (flo) => {
+  await flo.plugInKey("internal");
+  await flo.open("/signup");
+  await flo.enter("Email address", "flo@example.com");
+  await flo.enterCodeSentTo("flo@example.com");
+  await flo.press("Create a passkey");
+  // The sign-in page would let her straight back in.
+  await flo.open("/signout?returnTo=/signup");
+  await flo.press("Sign out");
+  assert.equal(await flo.methods(), undefined);
+  await flo.reach(flo.control("Sign in"));
+  await flo.page.keyboard.press("Enter");
+  await flo.sees("About you");
+  assert.deepEqual(await flo.methods(), ["webauthn"]);
+});
+
 story("a second step has other ways", async (person) => {
   await person.signIn("careful@example.com");
   await person.unfold("Try another way");
