@@ -9,7 +9,7 @@ import { type BrowserContextOptions, chromium, type Locator, type Page } from "p
 import { audit } from "./audit.js";
 import { control, lastMessage, password, provider, url } from "./stage.js";
 
-const patience = Number(process.env.PATIENCE ?? 60_000);
+const patience = 60_000;
 const mostTabs = 150;
 
 const browser = await chromium.launch({
