@@ -105,10 +105,11 @@ func (s *Service) lookUp(ctx context.Context, db *ent.Client, entries []*entry) 
 		}
 	}
 	people, peopleErr := db.Identity.Query().Where(identity.IDIn(ids...)).Select(identity.FieldAnonymizedAt).All(ctx)
-	profiles, profileErr := db.Profile.Query().Where(profile.EmailIn(addresses...)).
-		Select(profile.FieldIdentityID, profile.FieldEmail, profile.FieldReference, profile.FieldSearchFullName).All(ctx)
 	identifiers, identifierErr := identities.InForce(ctx, db, subjects)
 	blocked, blockedErr := identities.Blocked(ctx, db, s.Store.Keys, addresses)
+	// Profiles come last, so that someone who signs up between these reads is recognised, and no clash.
+	profiles, profileErr := db.Profile.Query().Where(profile.EmailIn(addresses...)).
+		Select(profile.FieldIdentityID, profile.FieldEmail, profile.FieldReference, profile.FieldSearchFullName).All(ctx)
 
 	h := &holdings{holders: map[claim]uuid.UUID{}, profiles: map[string]*ent.Profile{}, anonymized: map[uuid.UUID]bool{}, blocked: blocked}
 	for _, row := range people {
