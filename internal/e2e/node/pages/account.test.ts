@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 
 import { story } from "./person.js";
-import { authorization } from "./stage.js";
+import { authorization, password } from "./stage.js";
 
 const email = "ada@example.com";
 
@@ -103,3 +103,18 @@ story("applications, devices, activity and data", async (ada) => {
   const [download] = await Promise.all([ada.page.waitForEvent("download"), ada.toggle(ada.control("Download"))]);
   assert.match(download.suggestedFilename(), /^account-.*\.json$/);
 });
+
+story(
+  "German's longer words fit too",
+  async (ada) => {
+    await ada.open("/signin");
+    await ada.inspects("german-signin", "Anmelden");
+    await ada.enter(/^E-Mail/, email);
+    await ada.enter("Passwort", password);
+    for (const [path, text] of Object.entries({ account: email, "account/security": "Passwort", "account/sessions": "127.0.0.1" })) {
+      await ada.open(`/${path}`);
+      await ada.inspects(`german-${path.replace("/", "-")}`, text);
+    }
+  },
+  { locale: "de-DE" },
+);
