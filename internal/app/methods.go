@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/selfsame-id/selfsame/internal/account"
 	"github.com/selfsame-id/selfsame/internal/mail"
@@ -58,7 +59,8 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 
 func (a *App) passwordMethod() *password.Method {
 	cfg := a.config.Password
-	var policy password.Policy
+	_, host, _ := strings.Cut(a.config.PublicURL, "://")
+	policy := password.Policy{ServiceWords: password.WordsOf(a.config.AppName, host)}
 	for _, k := range cfg.AllKinds() {
 		policy.Kinds = append(policy.Kinds, password.Kind{
 			Kind:      method.Kind{Name: k.Kind, Short: k.Short(), Attempts: k.Attempts},

@@ -26,6 +26,7 @@ func TestANewPasswordMustMeetThePolicy(t *testing.T) {
 			"plum-kettle":                          "at least 12",
 			"ke\u0301ttle-plu\u0308m":              "at least 12",
 			strings.Repeat("x", 257):               "at most 256",
+			"1qaz2wsx3edc":                         "easy to guess",
 			"passwordpassword":                     "easy to guess",
 			"Ada@Example.com+Grace@Example.com-kx": "email address",
 		} {
@@ -48,6 +49,34 @@ func TestComposedAndDecomposedPasswordsBothSignIn(t *testing.T) {
 			b.SignIn(b.Email, typed).WantComplete()
 		}
 		b.SignIn(b.Email, "cafe-kettle-orbit").WantCode(fault.InvalidCredentials)
+	}
+}
+
+func TestAPasswordMadeOfTheServicesNamesIsRefused(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	guessable := []string{"Quovrix Zandleth", "quovrixzandleth1", "Vexmorquiltap!"}
+	for i, password := range guessable {
+		app.SignUp(fmt.Sprintf("person%d@example.com", i), apptest.WithPassword(password))
+	}
+
+	app.Restart("APP_NAME=Quovrix Zandleth", "PUBLIC_URL=https://id.vexmorquiltap.example")
+
+	b := app.Browser()
+	flow := b.VerifiedSignUp("ada@example.com")
+	for _, password := range guessable {
+		b.Choose("signup/create", flow, apptest.WithPassword(password)).WantCode(fault.PasswordRejected)
+	}
+	b.Choose("signup/create", flow, apptest.WithPassword("quovrix-plum-kettle-orbit")).WantComplete()
+	b.SignIn("person0@example.com", guessable[0]).WantComplete()
+	b.SignIn("person0@example.com", strings.ToLower(guessable[0])).WantCode(fault.InvalidCredentials)
+}
+
+func TestANewStoreHasNoAccountAndNoClient(t *testing.T) {
+	t.Parallel()
+	read := apptest.New(t).Store.Read
+	if people, clients := read.Identity.Query().CountX(t.Context()), read.Application.Query().CountX(t.Context()); people+clients != 0 {
+		t.Errorf("a new store has %d accounts and %d clients", people, clients)
 	}
 }
 

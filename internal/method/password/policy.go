@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/selfsame-id/selfsame/internal/passhash"
@@ -31,8 +32,22 @@ const (
 // Policy says which new passwords are accepted.
 type Policy struct {
 	Kinds []Kind
+	// ServiceWords are the service's own names, which a guesser would try first.
+	ServiceWords []string
 	// Breaches is nil where the check is turned off.
 	Breaches *pwned.Client
+}
+
+// WordsOf returns each name in lower case: whole, in its parts, and with those run together.
+func WordsOf(names ...string) []string {
+	var words []string
+	for _, name := range names {
+		name = strings.ToLower(norm.NFC.String(name))
+		if parts := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }); len(parts) > 0 {
+			words = append(append(words, name, strings.Join(parts, "")), parts...)
+		}
+	}
+	return words
 }
 
 func (p Policy) check(ctx context.Context, pool *passhash.Pool, kind Kind, password secret.Plain, person method.Person) error {
@@ -58,7 +73,7 @@ func (p Policy) check(ctx context.Context, pool *passhash.Pool, kind Kind, passw
 	// Scoring a password full of symbols can cost more than hashing it.
 	var score int
 	err := pool.Run(ctx, func() {
-		score = zxcvbn.PasswordStrength(string(scored), append(names, strings.Fields(person.Name)...)).Score
+		score = zxcvbn.PasswordStrength(string(scored), slices.Concat(names, strings.Fields(person.Name), p.ServiceWords)).Score
 	})
 	if err != nil {
 		return err
