@@ -98,7 +98,13 @@ func (c *commands) operate(cmd *cobra.Command, run func(context.Context, *app.Ap
 	return errors.Join(run(audit.ByOperator(cmd.Context()), a), a.Store.Close())
 }
 
+// release is set by the linker in `make dist` and in the Dockerfile.
+var release string
+
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
 	}
