@@ -7,6 +7,9 @@ SDK_BUILD := sdk/dist/index.js
 EXAMPLE_DIR := examples/react
 EXAMPLE_MODULES := $(EXAMPLE_DIR)/node_modules/.package-lock.json
 
+VERSION ?= $(shell git describe --tags --exact-match 2>/dev/null)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+
 export CGO_ENABLED := 0
 
 .PHONY: build run example test test-all test-sdk test-example test-pages generate migration lint
@@ -51,6 +54,18 @@ generate: $(SDK_MODULES) $(EXAMPLE_MODULES)
 	go generate ./...
 	npm --prefix sdk run generate
 	npm --prefix $(EXAMPLE_DIR) run generate
+
+.PHONY: dist snapshot
+
+# Write archives, the SDK's tarball and checksums to dist/. Needs Node.
+dist: $(SDK_BUILD)
+	.ci/dist "$(VERSION)" $(PLATFORMS)
+
+# Record the stores and interfaces that every later version must honour. Needs PostgreSQL, with pg_dump.
+snapshot:
+	$(if $(filter v%,$(VERSION)),,$(error Give a version such as VERSION=v1.2.3))
+	env -u TEST_POSTGRES_URL go test ./internal/compat -count=1 -run '^TestRecord' -record $(VERSION)
+	.ci/with-postgres go test ./internal/compat -count=1 -run '^TestRecordStore' -record $(VERSION)
 
 # Write the next migration, for both databases, after a change to ent/schema.
 migration:

@@ -13,6 +13,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/app"
 	"github.com/selfsame-id/selfsame/internal/config"
+	"github.com/selfsame-id/selfsame/internal/store"
 	"github.com/selfsame-id/selfsame/internal/store/storetest"
 )
 
@@ -37,8 +38,13 @@ type App struct {
 // without the prefix SELFSAME_.
 func New(t *testing.T, settings ...string) *App {
 	t.Helper()
-	database := storetest.Migrated(t)
-	a := &App{t: t, Clock: storetest.NewClock()}
+	return Open(t, storetest.Migrated(t), storetest.NewClock(), settings...)
+}
+
+// Open is New on a given store and clock.
+func Open(t *testing.T, database store.Options, clock *storetest.Clock, settings ...string) *App {
+	t.Helper()
+	a := &App{t: t, Clock: clock}
 	a.start("127.0.0.1:0", append([]string{
 		"DATA_DIR=" + database.DataDir, "DATABASE_URL=" + database.URL.Reveal(), "SECRET=" + database.Secret.Reveal(),
 		"DATABASE_MAX_CONNECTIONS=5", "DATABASE_TIMEOUT=1m", "LOG_LEVEL=debug",
