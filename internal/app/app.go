@@ -75,7 +75,7 @@ type App struct {
 func OpenStore(ctx context.Context, cfg *config.Config, options Options) (*store.Store, error) {
 	return store.Open(ctx, store.Options{
 		URL: cfg.Database.URL, DataDir: cfg.DataDir, Secret: cfg.Secret,
-		MaxConnections: cfg.Database.MaxConnections, Timeout: cfg.Database.Timeout,
+		MaxConnections: cfg.Database.MaxConnections, Timeout: cfg.Database.Timeout, Unprepared: !cfg.Database.PreparedStatements,
 		PasswordMaxAge: cfg.Password.MaxAge, Clock: options.Clock, Observe: options.Observe,
 	})
 }

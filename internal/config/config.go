@@ -64,9 +64,10 @@ type Config struct {
 
 // Database chooses and tunes the store.
 type Database struct {
-	URL            secret.Plain  `key:"url" format:"postgresUrl" doc:"A PostgreSQL URL. Without one, the store is SQLite in dataDir."`
-	MaxConnections int           `key:"maxConnections" default:"10" min:"1" doc:"The most connections that one node opens."`
-	Timeout        time.Duration `key:"timeout" default:"10s" min:"1ms" doc:"How long to wait for the database."`
+	URL                secret.Plain  `key:"url" format:"postgresUrl" doc:"A PostgreSQL URL. Without one, the store is SQLite in dataDir."`
+	MaxConnections     int           `key:"maxConnections" default:"10" min:"1" doc:"The most connections that one node opens."`
+	Timeout            time.Duration `key:"timeout" default:"10s" min:"1ms" doc:"How long to wait for the database."`
+	PreparedStatements bool          `key:"preparedStatements" default:"true" doc:"Turn it off behind a PostgreSQL pooler in transaction mode."`
 }
 
 // Log shapes what is written to standard error.

@@ -52,6 +52,9 @@ func (s *Store) Prepare(query string) *Prepared { return &Prepared{store: s, que
 // Scan reads one row into columns. It returns sql.ErrNoRows where there is none.
 func (p *Prepared) Scan(ctx context.Context, columns []any, args ...any) error {
 	p.store.observe(p.query)
+	if p.store.unprepared {
+		return p.store.reader.QueryRowContext(ctx, p.query, args...).Scan(columns...)
+	}
 	if p.statement.Load() == nil {
 		if err := p.prepare(ctx); err != nil {
 			return err

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"net"
@@ -24,6 +25,9 @@ func (s *Store) openPostgres(ctx context.Context, opts Options) error {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = opts.Timeout
 	}
+	// Otherwise lib/pq prepares even a single query in a round trip of its own,
+	// and a pooler may run it on another connection.
+	s.unprepared, config.BinaryParameters = opts.Unprepared, opts.Unprepared
 	if err := migratePostgres(ctx, config); err != nil {
 		return fmt.Errorf("cannot open the database %q at %s:%d: %w", config.Database, config.Host, config.Port, err)
 	}
@@ -38,7 +42,11 @@ func postgresPool(config pq.Config, size int, patience time.Duration) (*sql.DB, 
 		return nil, err
 	}
 	connector.Dialer(&dialer{Dialer: net.Dialer{KeepAlive: 15 * time.Second}, patience: patience})
-	db := sql.OpenDB(connector)
+	var source driver.Connector = connector
+	if config.BinaryParameters {
+		source = textJSONConnector{connector}
+	}
+	db := sql.OpenDB(source)
 	db.SetMaxOpenConns(size)
 	db.SetMaxIdleConns(size)
 	db.SetConnMaxLifetime(30 * time.Minute)
@@ -53,15 +61,31 @@ func migratePostgres(ctx context.Context, config pq.Config) error {
 		return err
 	}
 	defer db.Close()
+	for {
+		if done, err := migrateIfFree(ctx, db); done || err != nil {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+}
+
+// migrateIfFree does not wait for the lock: waiting nodes could take all of a
+// pooler's connections from the one that migrates.
+func migrateIfFree(ctx context.Context, db *sql.DB) (bool, error) {
 	turn, err := db.BeginTx(ctx, nil)
 	if err != nil {
-		return err
+		return false, err
 	}
 	defer turn.Rollback() //nolint:errcheck // Closing the pool lets go of the lock too.
-	if _, err := turn.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", migrationLock); err != nil {
-		return err
+	var free bool
+	if err := turn.QueryRowContext(ctx, "SELECT pg_try_advisory_xact_lock($1)", migrationLock).Scan(&free); err != nil || !free {
+		return false, err
 	}
-	return migrate(ctx, dialect.Postgres, db)
+	return true, migrate(ctx, dialect.Postgres, db)
 }
 
 // dialer makes connections that give up on a silent server. On a dead network

@@ -25,6 +25,8 @@ type Options struct {
 	MaxConnections int
 	// Timeout bounds connecting to PostgreSQL, each statement there, and waiting for SQLite's lock.
 	Timeout time.Duration
+	// Unprepared leaves no statement on a PostgreSQL connection, for poolers that share them out.
+	Unprepared bool
 	// PasswordMaxAge is zero where passwords do not age.
 	PasswordMaxAge time.Duration
 	// Clock defaults to the system's.
@@ -42,6 +44,7 @@ type Store struct {
 	PasswordMaxAge time.Duration
 
 	dialect        string
+	unprepared     bool
 	reader, writer *sql.DB
 	clock          func() time.Time
 	observe        func(string)
