@@ -153,13 +153,14 @@ linters:
             - *usecases
             - *records
             - *methods
-            - "!${base-path}/internal/{store,method,token,outbox,mail,sms,i18n,pwned,inbox,hashwrap}/**"
+            - "!${base-path}/internal/{store,method,token,outbox,mail,sms,i18n,pwned,metrics,inbox,hashwrap}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/hashwrap, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/i18n, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/inbox, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/mail, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/method, desc: support is a higher layer }
+            - { pkg: github.com/selfsame-id/selfsame/internal/metrics, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/outbox, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/pwned, desc: support is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/sms, desc: support is a higher layer }

@@ -22,8 +22,10 @@ import (
 	"github.com/selfsame-id/selfsame/internal/inbox"
 	"github.com/selfsame-id/selfsame/internal/limits"
 	"github.com/selfsame-id/selfsame/internal/mail"
+	"github.com/selfsame-id/selfsame/internal/metrics"
 	"github.com/selfsame-id/selfsame/internal/outbox"
 	"github.com/selfsame-id/selfsame/internal/passhash"
+	"github.com/selfsame-id/selfsame/internal/pwned"
 	"github.com/selfsame-id/selfsame/internal/recovery"
 	"github.com/selfsame-id/selfsame/internal/securityimage"
 	"github.com/selfsame-id/selfsame/internal/sessions"
@@ -43,6 +45,8 @@ type Options struct {
 	// Clock and Observe are passed to the store, and may be nil.
 	Clock   func() time.Time
 	Observe func(statement string)
+	// ReadTimeout is how long a request has to arrive whole. Zero means 15 seconds.
+	ReadTimeout time.Duration
 }
 
 // App is one node of the service.
@@ -66,6 +70,9 @@ type App struct {
 	recovery *recovery.Service
 	account  *account.Service
 	handler  http.Handler
+	// breaches and metrics are nil where they are off.
+	breaches *pwned.Client
+	metrics  *metrics.Metrics
 	// closing ends the streams, which a graceful shutdown would wait for.
 	closing    context.Context
 	endStreams context.CancelFunc
@@ -74,7 +81,7 @@ type App struct {
 // OpenStore opens and migrates the store that the settings name.
 func OpenStore(ctx context.Context, cfg *config.Config, options Options) (*store.Store, error) {
 	return store.Open(ctx, store.Options{
-		URL: cfg.Database.URL, DataDir: cfg.DataDir, Secret: cfg.Secret,
+		URL: cfg.Database.URL, DataDir: cfg.DataDir, Secret: cfg.Secret, PreviousSecret: cfg.PreviousSecret,
 		MaxConnections: cfg.Database.MaxConnections, Timeout: cfg.Database.Timeout, Unprepared: !cfg.Database.PreparedStatements,
 		PasswordMaxAge: cfg.Password.MaxAge, Clock: options.Clock, Observe: options.Observe,
 	})
@@ -161,6 +168,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 	if a.options.Command {
 		return nil
 	}
+	a.measure(events)
 	if a.handler, err = a.routes(); err != nil {
 		return err
 	}

@@ -68,7 +68,8 @@ func (a *App) passwordMethod() *password.Method {
 		})
 	}
 	if cfg.BreachCheckURL != "" {
-		policy.Breaches = pwned.New(cfg.BreachCheckURL, cfg.BreachCheckTimeout, a.options.Log)
+		a.breaches = pwned.New(cfg.BreachCheckURL, cfg.BreachCheckTimeout, a.options.Log)
+		policy.Breaches = a.breaches
 	}
 	return password.New(a.hashes, policy)
 }

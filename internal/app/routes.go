@@ -21,6 +21,9 @@ func (a *App) routes() (http.Handler, error) {
 	cfg := a.config
 	edge := &web.Edge{Log: a.options.Log, Sessions: a.sessions, Allowed: a.signIn.Allowed, TrustedProxies: cfg.TrustedProxies, Closing: a.closing}
 	edge.CookieDomain = cfg.Session.CookieDomain
+	if a.metrics != nil {
+		edge.Served = a.metrics.Request
+	}
 	if cfg.RateLimit.Enabled {
 		edge.Throttle = web.NewThrottle(cfg.RateLimit.RequestsPerMinute, a.Store.Now)
 	}

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -17,13 +18,18 @@ const shutdownGrace = 25 * time.Second
 // Serve answers on listener and delivers mail until ctx ends. Then it lets
 // requests and sends in progress finish, and closes the store.
 func (a *App) Serve(ctx context.Context, listener net.Listener) error {
+	stopMetrics, err := a.serveMetrics(ctx)
+	if err != nil {
+		return errors.Join(err, a.Store.Close())
+	}
+	defer stopMetrics()
 	if err := a.outbox.Start(ctx); err != nil {
 		return errors.Join(err, a.Store.Close())
 	}
 	server := &http.Server{
 		Handler:           a.handler,
 		ReadHeaderTimeout: 5 * time.Second,
-		ReadTimeout:       15 * time.Second,
+		ReadTimeout:       cmp.Or(a.options.ReadTimeout, 15*time.Second),
 		WriteTimeout:      web.RequestTimeout + 5*time.Second,
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    64 << 10,
@@ -32,7 +38,6 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 
-	var err error
 	select {
 	case err = <-failed:
 	case <-ctx.Done():

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/selfsame-id/selfsame/internal/app"
 	"github.com/selfsame-id/selfsame/internal/config"
@@ -25,6 +26,8 @@ type App struct {
 	Clock *storetest.Clock
 	// Environ is its settings, which also let a command reach its store.
 	Environ []string
+	// ReadTimeout, if set, is how long a request has to arrive after the next Restart.
+	ReadTimeout time.Duration
 
 	t    *testing.T
 	stop func()
@@ -90,7 +93,7 @@ func (a *App) start(address string, settings []string) {
 		cfg.PublicURL = a.URL
 	}
 	node, err := app.New(t.Context(), cfg, app.Options{
-		Log: app.NewLogger(logWriter{a}, cfg.Log), Version: "test", Clock: a.Clock.Now, Observe: a.observe,
+		Log: app.NewLogger(logWriter{a}, cfg.Log), Version: "test", Clock: a.Clock.Now, Observe: a.observe, ReadTimeout: a.ReadTimeout,
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -45,11 +45,11 @@ func Run(ctx context.Context, process Process) int {
 	}
 	root.PersistentFlags().StringVar(&c.configFile, "config", "", "read settings from this YAML `file`; SELFSAME_ variables override it")
 	root.AddCommand(
-		c.serve(), c.users(), c.migrate(), c.version(),
+		c.serve(), c.users(), c.migrate(), c.backup(), c.version(),
 		c.clients(),
 		group("config", "Inspect the settings", c.showConfig()),
 		group("languages", "Translate pages and messages", c.showLanguage()),
-		group("keys", "Manage the signing keys", c.rotateKeys()),
+		group("keys", "Manage the signing keys and the master secret", c.rotateKeys(), c.rewrapKeys()),
 		group("mail", "Check the mail server", c.testMail()),
 	)
 	root.SetArgs(append([]string{}, process.Args...))

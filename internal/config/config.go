@@ -20,14 +20,15 @@ type Config struct {
 	// Dev comes from --dev alone, so that no stray variable can turn it on.
 	Dev bool
 
-	Listen       string       `key:"listen" default:"127.0.0.1:8080" format:"hostPort" doc:"The address and port to listen on."`
-	PublicURL    string       `key:"publicUrl" format:"origin" doc:"The origin at which people reach the service, and the only source of links and of the tokens' issuer."`
-	DataDir      string       `key:"dataDir" default:"./data" doc:"The directory for the SQLite file and its generated secret."`
-	Secret       secret.Plain `key:"secret" format:"masterSecret" doc:"The master secret, of 32 characters or more. Generated for SQLite, required with database.url."`
-	AppName      string       `key:"appName" default:"Selfsame" doc:"The name shown in mail and on pages."`
-	LanguagesDir string       `key:"languagesDir" doc:"A directory of message catalogues, such as de.json, that reword or add languages."`
-	Theme        Theme        `key:"theme"`
-	Database     Database     `key:"database"`
+	Listen         string       `key:"listen" default:"127.0.0.1:8080" format:"hostPort" doc:"The address and port to listen on."`
+	PublicURL      string       `key:"publicUrl" format:"origin" doc:"The origin at which people reach the service, and the only source of links and of the tokens' issuer."`
+	DataDir        string       `key:"dataDir" default:"./data" doc:"The directory for the SQLite file and its generated secret."`
+	Secret         secret.Plain `key:"secret" format:"masterSecret" doc:"The master secret, of 32 characters or more. Generated for SQLite, required with database.url."`
+	PreviousSecret secret.Plain `key:"previousSecret" format:"masterSecret" doc:"The master secret that is being replaced. It unlocks the store until keys rewrap has run."`
+	AppName        string       `key:"appName" default:"Selfsame" doc:"The name shown in mail and on pages."`
+	LanguagesDir   string       `key:"languagesDir" doc:"A directory of message catalogues, such as de.json, that reword or add languages."`
+	Theme          Theme        `key:"theme"`
+	Database       Database     `key:"database"`
 
 	AllowedOrigins    []string       `key:"allowedOrigins" format:"origin" doc:"The exact origins whose pages may call the API. No wildcards."`
 	AllowedReturnURLs []string       `key:"allowedReturnUrls" format:"returnUrl" doc:"If set, returnTo must equal one of these or be on publicUrl. If not, it must be on publicUrl or an allowed origin."`
@@ -48,6 +49,7 @@ type Config struct {
 	SMS         SMS         `key:"sms"`
 
 	Log              Log              `key:"log"`
+	Metrics          Metrics          `key:"metrics"`
 	Mail             Mail             `key:"mail"`
 	Links            Links            `key:"links"`
 	Reauthentication Reauthentication `key:"reauthentication"`
@@ -74,6 +76,11 @@ type Database struct {
 type Log struct {
 	Level  slog.Level `key:"level" default:"info" doc:"The lowest level logged: debug, info, warn or error."`
 	Format string     `key:"format" default:"json" dev:"text" oneOf:"json,text" doc:"Either json or text."`
+}
+
+// Metrics says where Prometheus may ask.
+type Metrics struct {
+	Listen string `key:"listen" default:"off" zero:"off" format:"hostPort" doc:"The address and port that serve /metrics, with no authentication, or off."`
 }
 
 // Mail says how mail is sent.

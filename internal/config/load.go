@@ -38,6 +38,9 @@ func Load(src Source) (*Config, []string, error) {
 		l.failf("secret is required with %s: set %s to 32 or more random characters, the same on every node",
 			place{"database.url", c.sources["database.url"]}, envName("secret"))
 	}
+	if len(l.mistakes) == 0 && c.PreviousSecret != "" && c.Secret == "" {
+		l.failf("secret is required with %s: set %s to the new secret", place{"previousSecret", c.sources["previousSecret"]}, envName("secret"))
+	}
 	if len(l.mistakes) == 0 {
 		l.mistakes = append(l.mistakes, c.checkLoginIDKeys(), c.checkQuestions(), c.checkPasswordKinds(), c.finishCookieDomain())
 	}

@@ -40,6 +40,7 @@ var (
 	errNotAcceptable = reject(http.StatusNotAcceptable, "", "The Accept header must allow "+mediaGraphQL+" or "+mediaJSON+".")
 	errContentType   = reject(http.StatusUnsupportedMediaType, "", "The Content-Type must be "+mediaJSON+", in UTF-8.")
 	errBody          = reject(http.StatusBadRequest, "", "The request body must be one JSON object, in UTF-8.")
+	errBodyCutOff    = reject(http.StatusBadRequest, "", "The body did not arrive whole, or not in time.")
 	errQueryString   = reject(http.StatusBadRequest, "", "The URL's query string is malformed.")
 	errNoQuery       = reject(http.StatusBadRequest, "query", `The request has no "query".`)
 	errRequestSize   = &rejection{http.StatusRequestEntityTooLarge, tooLarge("The request is larger than %d KiB.", maxRequestBytes>>10)}
@@ -98,14 +99,14 @@ func (req *request) readBody(w http.ResponseWriter, r *http.Request) *rejection 
 		return errContentType
 	}
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxRequestBytes))
-	if err == nil {
-		err = decodeJSON(body, req)
-	}
-	if err == nil {
-		return nil
-	}
 	if errors.As(err, new(*http.MaxBytesError)) {
 		return errRequestSize
+	}
+	if err != nil {
+		return errBodyCutOff
+	}
+	if err = decodeJSON(body, req); err == nil {
+		return nil
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field != "" {
 		return wrongParameter(mismatch.Field)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"os"
 
 	protocol "github.com/zitadel/oidc/v3/pkg/oidc"
 
@@ -20,7 +21,11 @@ const maxForm = 64 << 10
 
 func parseForm(w http.ResponseWriter, r *http.Request) error {
 	r.Body = http.MaxBytesReader(w, r.Body, maxForm)
-	if r.ParseForm() != nil {
+	err := r.ParseForm()
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return fault.New(fault.InvalidInput, "The body did not arrive whole, or not in time.")
+	}
+	if err != nil {
 		return fault.New(fault.InvalidInput, "The parameters are malformed, or longer than 64 KiB.")
 	}
 	return nil

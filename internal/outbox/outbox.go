@@ -51,6 +51,7 @@ type Outbox struct {
 	inserter *river.Client[*sql.Tx]
 	handlers map[string]func(context.Context, []byte) error
 	chores   []chore
+	failed   func(channel, outcome string)
 	// poll is how often workers look for messages that rang no bell here: quick
 	// retries, and those that a command queued.
 	poll time.Duration
@@ -67,6 +68,7 @@ func New(st *store.Store, log *slog.Logger) (*Outbox, error) {
 		log:      log,
 		bell:     newBell(),
 		handlers: map[string]func(context.Context, []byte) error{},
+		failed:   func(string, string) {},
 		poll:     time.Second,
 	}
 	var err error

@@ -58,6 +58,7 @@ func RetryAfter(err error, wait time.Duration) error { return delayedError{err, 
 func (o *Outbox) work(ctx context.Context, job *river.Job[envelope]) error {
 	log := o.log.With("channel", job.Queue, "job", job.ID)
 	if o.store.Now().UnixMilli() >= job.Args.ExpiresAt {
+		o.failed(job.Queue, "expired")
 		log.WarnContext(ctx, "message expired before it could be sent")
 		return nil
 	}
@@ -67,6 +68,7 @@ func (o *Outbox) work(ctx context.Context, job *river.Job[envelope]) error {
 		return nil
 	}
 	if _, permanent := errors.AsType[permanentError](err); permanent {
+		o.failed(job.Queue, "dropped")
 		log.ErrorContext(ctx, "message cannot be sent", "error", err)
 		return nil
 	}
@@ -75,6 +77,7 @@ func (o *Outbox) work(ctx context.Context, job *river.Job[envelope]) error {
 	if delayed, ok := errors.AsType[delayedError](err); ok {
 		pause = max(pause, delayed.wait)
 	}
+	o.failed(job.Queue, "retry")
 	log.WarnContext(ctx, "message not sent yet", "error", err, "retryIn", pause.Round(time.Millisecond).String())
 	return river.JobSnooze(pause)
 }

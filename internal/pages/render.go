@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html/template"
 	"net/http"
+	"os"
 
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/i18n"
@@ -52,6 +53,9 @@ func readForm(w http.ResponseWriter, r *http.Request) error {
 	err := r.ParseForm()
 	if _, large := errors.AsType[*http.MaxBytesError](err); large {
 		return fault.New(fault.TooLarge, "The form is too large.")
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return fault.New(fault.InvalidInput, "The form did not arrive in time. Try again.")
 	}
 	if err != nil {
 		return fault.New(fault.InvalidInput, "The form cannot be read.")

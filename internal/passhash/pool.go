@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/alexedwards/argon2id"
@@ -27,6 +28,7 @@ type Pool struct {
 	// admitted has a place for each call that runs or waits, and running one
 	// for each that runs.
 	admitted, running chan struct{}
+	refused           atomic.Int64
 }
 
 // NewPool returns a pool that runs up to workers hashes at once, or one for
@@ -42,6 +44,18 @@ func NewPool(p Params, workers, queue int) *Pool {
 		admitted: make(chan struct{}, workers+queue),
 		running:  make(chan struct{}, workers),
 	}
+}
+
+// Usage is how busy a pool is, and how many calls it has refused in all.
+type Usage struct {
+	Workers, Running, Waiting int
+	Refused                   int64
+}
+
+// Usage takes no lock, so its figures may be a moment apart.
+func (p *Pool) Usage() Usage {
+	running := len(p.running)
+	return Usage{Workers: cap(p.running), Running: running, Waiting: max(len(p.admitted)-running, 0), Refused: p.refused.Load()}
 }
 
 // Match is the outcome of Verify.
@@ -170,6 +184,7 @@ func (p *Pool) enter(ctx context.Context) error {
 	select {
 	case p.admitted <- struct{}{}:
 	default:
+		p.refused.Add(1)
 		return errBusy
 	}
 	select {

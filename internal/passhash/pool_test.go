@@ -121,6 +121,9 @@ func TestABurstQueuesAndTheExcessIsRefused(t *testing.T) {
 		if len(results) != burst-queue {
 			t.Fatalf("%d calls ended while the worker was busy, want %d", len(results), burst-queue)
 		}
+		if got, want := p.Usage(), (Usage{Workers: 1, Running: 1, Waiting: queue, Refused: burst - queue}); got != want {
+			t.Errorf("the usage is %+v, want %+v", got, want)
+		}
 		for range burst - queue {
 			if err := <-results; !fault.Has(err, fault.Unavailable) || fault.As(err).RetryAfter <= 0 {
 				t.Fatalf("got %v, want UNAVAILABLE and a time to wait", err)

@@ -4,87 +4,179 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/datakey"
 	"github.com/selfsame-id/selfsame/internal/secret"
 )
 
 const (
-	// SecretFile is the generated master secret's name within the data directory.
-	SecretFile = "secret"
-
 	dataKeyID      = 1
 	dataKeyPurpose = "data key"
 )
 
+var errWrongSecret = errors.New("the secret does not unlock this database: set secret, or previousSecret while replacing it, to the one that last did")
+
+// master is where the master secret comes from: the settings, or else files.
+type master struct {
+	current, previous secret.Plain
+	files             secretFiles
+}
+
+// open returns the data key, from whichever of the secrets sealed it.
+func (m master) open(sealed []byte) ([]byte, error) {
+	secrets := []secret.Plain{m.current, m.previous}
+	if m.current == "" {
+		var err error
+		if secrets, err = m.files.read(); err != nil {
+			return nil, err
+		}
+	}
+	for _, candidate := range secrets {
+		if material, ok := openWith(candidate, sealed); ok {
+			return material, nil
+		}
+	}
+	return nil, errWrongSecret
+}
+
+func openWith(key secret.Plain, sealed []byte) (material []byte, ok bool) {
+	keyring, err := secret.NewKeyring([]byte(key))
+	if key == "" || err != nil {
+		return nil, false
+	}
+	material, err = keyring.Open(dataKeyPurpose, sealed)
+	return material, err == nil
+}
+
+func sealWith(key secret.Plain, material []byte) ([]byte, error) {
+	keyring, err := secret.NewKeyring([]byte(key))
+	if err != nil {
+		return nil, err
+	}
+	return keyring.Seal(dataKeyPurpose, material), nil
+}
+
 // unlock opens the data key with the master secret, and makes it in a new store.
 func (s *Store) unlock(ctx context.Context, opts Options) error {
+	if opts.URL != "" && opts.Secret == "" {
+		return errors.New("PostgreSQL needs the setting secret")
+	}
+	s.master = master{current: opts.Secret, previous: opts.PreviousSecret, files: secretFiles(opts.DataDir)}
+	var material []byte
 	row, err := s.Read.DataKey.Get(ctx, dataKeyID)
-	if ent.IsNotFound(err) {
-		row, err = Returning(ctx, s, func(tx *Tx) (*ent.DataKey, error) { return createDataKey(ctx, tx, opts) })
+	if err == nil {
+		material, err = s.master.open(row.Sealed)
+	}
+	// A Rewrap may have come between reading the row and the files. Under the write lock none can.
+	if ent.IsNotFound(err) || errors.Is(err, errWrongSecret) {
+		material, err = Returning(ctx, s, func(tx *Tx) ([]byte, error) {
+			row, err := s.ensureDataKey(ctx, tx)
+			if err != nil {
+				return nil, err
+			}
+			return s.master.open(row.Sealed)
+		})
 	}
 	if err != nil {
 		return err
-	}
-	master, err := masterKeyring(opts)
-	if err != nil {
-		return err
-	}
-	material, err := master.Open(dataKeyPurpose, row.Sealed)
-	if err != nil {
-		return errors.New("the secret does not unlock this database: set secret to the value that it was created with")
 	}
 	s.Keys, err = secret.NewKeyring(material)
 	return err
 }
 
-// createDataKey returns the key of whichever process got there first.
-func createDataKey(ctx context.Context, tx *Tx, opts Options) (*ent.DataKey, error) {
-	if opts.Secret == "" && opts.URL == "" {
-		if err := generateSecret(filepath.Join(opts.DataDir, SecretFile)); err != nil {
+// ensureDataKey returns the key of whichever process got there first.
+func (s *Store) ensureDataKey(ctx context.Context, tx *Tx) (*ent.DataKey, error) {
+	row, err := tx.DataKey.Get(ctx, dataKeyID)
+	if !ent.IsNotFound(err) {
+		return row, err
+	}
+	key := s.master.current
+	if key == "" {
+		if key, err = s.master.files.ensure(); err != nil {
 			return nil, fmt.Errorf("cannot write the secret: %w", err)
 		}
 	}
-	master, err := masterKeyring(opts)
+	sealed, err := sealWith(key, secret.Bytes(32))
 	if err != nil {
 		return nil, err
 	}
-	err = tx.DataKey.Create().
-		SetID(dataKeyID).SetSealed(master.Seal(dataKeyPurpose, secret.Bytes(32))).SetCreatedAt(tx.Now).
-		OnConflictColumns("id").Ignore().Exec(ctx)
+	err = tx.DataKey.Create().SetID(dataKeyID).SetSealed(sealed).SetCreatedAt(tx.Now).OnConflictColumns("id").Ignore().Exec(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return tx.DataKey.Get(ctx, dataKeyID)
 }
 
-// generateSecret runs under SQLite's write lock. The file is on disk before any
-// key depends on it.
-func generateSecret(path string) error {
-	if info, err := os.Stat(path); err == nil && info.Size() > 0 {
-		return nil
+// Rewrapped says what Rewrap did.
+type Rewrapped struct {
+	// Changed is false where the setting secret sealed the key already.
+	Changed bool
+	// File holds the new secret, where one was generated.
+	File string
+}
+
+// Rewrap seals the data key with the setting secret, or without one with a newly
+// generated secret. The key stays the same, so running nodes notice nothing.
+func (s *Store) Rewrap(ctx context.Context) (Rewrapped, error) {
+	if s.master.current == "" {
+		return Rewrapped{Changed: true, File: s.master.files.current()}, s.replaceGeneratedSecret(ctx)
 	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600) //nolint:gosec // The operator names the directory.
+	var done Rewrapped
+	err := s.withSealedKey(ctx, func(tx *Tx, sealed []byte) error {
+		_, already := openWith(s.master.current, sealed)
+		if done.Changed = !already; already {
+			return nil
+		}
+		material, err := s.master.open(sealed)
+		if err != nil {
+			return err
+		}
+		return reseal(ctx, tx, s.master.current, material)
+	})
+	return done, err
+}
+
+// replaceGeneratedSecret keeps both secrets on disk until the commit has decided
+// between them, so that the store opens after a crash at any point.
+func (s *Store) replaceGeneratedSecret(ctx context.Context) error {
+	files := s.master.files
+	err := s.withSealedKey(ctx, func(tx *Tx, sealed []byte) error {
+		material, err := s.master.open(sealed)
+		if err != nil {
+			return err
+		}
+		// An earlier run may have stopped with the only good secret in the file that stage overwrites.
+		if err := files.settle(sealed); err != nil {
+			return err
+		}
+		next, err := files.stage()
+		if err != nil {
+			return fmt.Errorf("cannot write the new secret: %w", err)
+		}
+		return reseal(ctx, tx, next, material)
+	})
 	if err != nil {
 		return err
 	}
-	_, err = file.WriteString(secret.NewToken().Reveal() + "\n")
-	return errors.Join(err, file.Sync(), file.Close())
+	return s.withSealedKey(ctx, func(_ *Tx, sealed []byte) error { return files.settle(sealed) })
 }
 
-func masterKeyring(opts Options) (*secret.Keyring, error) {
-	if opts.Secret != "" {
-		return secret.NewKeyring([]byte(opts.Secret))
-	}
-	if opts.URL != "" {
-		return nil, errors.New("PostgreSQL needs the setting secret")
-	}
-	content, err := os.ReadFile(filepath.Join(opts.DataDir, SecretFile))
+func (s *Store) withSealedKey(ctx context.Context, fn func(tx *Tx, sealed []byte) error) error {
+	return s.InTx(ctx, func(tx *Tx) error {
+		row, err := tx.DataKey.Query().Where(datakey.ID(dataKeyID), tx.ForUpdate).Only(ctx)
+		if err != nil {
+			return err
+		}
+		return fn(tx, row.Sealed)
+	})
+}
+
+func reseal(ctx context.Context, tx *Tx, key secret.Plain, material []byte) error {
+	sealed, err := sealWith(key, material)
 	if err != nil {
-		return nil, fmt.Errorf("this database needs its secret, from the setting secret or from a file: %w", err)
+		return err
 	}
-	return secret.NewKeyring([]byte(strings.TrimSpace(string(content))))
+	_, err = tx.SQL.ExecContext(ctx, `UPDATE data_keys SET sealed = $1 WHERE id = $2`, sealed, dataKeyID)
+	return err
 }

@@ -21,7 +21,9 @@ type Options struct {
 	URL     secret.Plain
 	DataDir string
 	// Secret unlocks the data key. For SQLite it is generated where unset.
-	Secret         secret.Plain
+	Secret secret.Plain
+	// PreviousSecret unlocks it too, until Rewrap has sealed it with Secret.
+	PreviousSecret secret.Plain
 	MaxConnections int
 	// Timeout bounds connecting to PostgreSQL, each statement there, and waiting for SQLite's lock.
 	Timeout time.Duration
@@ -45,6 +47,7 @@ type Store struct {
 
 	dialect        string
 	unprepared     bool
+	master         master
 	reader, writer *sql.DB
 	clock          func() time.Time
 	observe        func(string)
@@ -78,6 +81,9 @@ func (s *Store) Now() time.Time { return s.clock().UTC().Truncate(time.Microseco
 
 // Postgres reports whether the store is PostgreSQL.
 func (s *Store) Postgres() bool { return s.dialect == dialect.Postgres }
+
+// Reader is the pool that Read uses. On PostgreSQL it is Writer.
+func (s *Store) Reader() *sql.DB { return s.reader }
 
 // Writer is the pool that transactions come from.
 func (s *Store) Writer() *sql.DB { return s.writer }

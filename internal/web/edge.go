@@ -41,6 +41,8 @@ type Edge struct {
 	Throttle *Throttle
 	// Closing ends when the node begins to shut down.
 	Closing context.Context
+	// Served, if set, is told of each answer. The pattern is empty where no route was reached.
+	Served func(pattern string, status int, took time.Duration)
 
 	foreignPosts []string
 	proxyPaths   []string
@@ -121,6 +123,9 @@ func (e *Edge) observe(next http.Handler) http.Handler {
 		defer func() {
 			if cause := recover(); cause != nil {
 				e.Refuse(recorder, r, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
+			}
+			if e.Served != nil {
+				e.Served(r.Pattern, recorder.status, time.Since(began))
 			}
 			level := slog.LevelInfo
 			if r.URL.Path == "/healthz" || r.URL.Path == "/readyz" {
