@@ -59,7 +59,7 @@ linters:
             - &testsupport "!${base-path}/**test/*.go"
             - &e2e "!${base-path}/internal/e2e/**"
             - &main "!${base-path}/server.go"
-            - &wiring "!${base-path}/internal/{cli,app,config}/**"
+            - &wiring "!${base-path}/internal/{cli,app,config,bench}/**"
           deny:
             - { pkg: github.com/selfsame-id/selfsame/internal/app, desc: wiring is a higher layer }
             - { pkg: github.com/selfsame-id/selfsame/internal/cli$, desc: wiring is a higher layer }

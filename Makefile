@@ -49,6 +49,11 @@ test-example: $(EXAMPLE_MODULES) $(SDK_BUILD)
 test-pages: $(NODE_MODULES)
 	env -u TEST_POSTGRES_URL SCREENSHOTS="$(abspath $(SCREENSHOTS))" go test -timeout 30m -count=1 -tags node -run '^TestNodePages' ./internal/e2e
 
+.PHONY: bench
+# Measure the server on both stores. Needs Linux, and PostgreSQL as test-all does. ARGS=-h lists the flags.
+bench: build
+	.ci/with-postgres go run ./internal/bench $(ARGS)
+
 # Rewrite the generated code, which is committed. Needs Node.
 generate: $(SDK_MODULES) $(EXAMPLE_MODULES)
 	go generate ./...

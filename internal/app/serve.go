@@ -48,3 +48,6 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 	defer cancel()
 	return errors.Join(err, server.Shutdown(grace), a.outbox.Stop(grace), a.Store.Close())
 }
+
+// Handler answers as Serve does, but delivers no mail and runs no chores.
+func (a *App) Handler() http.Handler { return a.handler }
