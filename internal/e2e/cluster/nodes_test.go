@@ -1,0 +1,69 @@
+//go:build node && linux
+
+package cluster
+
+import "testing"
+
+func TestNodesShareEveryFlow(t *testing.T) {
+	t.Parallel()
+	pg := newPostgres(t)
+	shareEveryFlow(pg, newSite(t, 2, "DATABASE_URL="+pg.urlAt(pg.port)))
+}
+
+func TestNodesShareEveryFlowThroughPgBouncer(t *testing.T) {
+	t.Parallel()
+	pg := newPostgres(t)
+	shareEveryFlow(pg, newSite(t, 2, "DATABASE_URL="+pg.urlAt(pg.pgBouncer()), "DATABASE_PREPARED_STATEMENTS=false"))
+}
+
+func TestNodesShareEveryFlowWithOneConnectionEach(t *testing.T) {
+	t.Parallel()
+	pg := newPostgres(t)
+	shareEveryFlow(pg, newSite(t, 2, "DATABASE_URL="+pg.urlAt(pg.port), "DATABASE_MAX_CONNECTIONS=1"))
+}
+
+// shareEveryFlow takes two nodes that started together on an empty database.
+// After the load, each call goes to the node that did not get the one before.
+func shareEveryFlow(pg *postgres, s *site) {
+	const email, newPassword = "ada@example.com", "walnut-lantern-drift"
+	t, db := s.t, pg.open()
+	if keys := count(t, db, "data_keys"); keys != 1 {
+		t.Errorf("the nodes made %d data keys", keys)
+	}
+	startLoad(s, false).finish(db, 0)
+
+	signedUp := s.signUp(email, withPassword(firstPassword), object{"type": "email-otp", "order": 2})
+	id := signedUp.text("user.id")
+	wantSession := func(r reply) reply {
+		t.Helper()
+		for range s.nodes {
+			if me := s.me(s.want(r).text("accessToken")); me.text("data.me.id") != id {
+				t.Fatalf("want a session on each node, got %s from %s", me, r)
+			}
+		}
+		return r
+	}
+	signIn := func(password string) reply {
+		t.Helper()
+		first := s.want(s.signIn(email, password))
+		if first.text("status") != "pending" {
+			t.Fatalf("want a second step, got %s", first)
+		}
+		return wantSession(s.post("signin/verify/email-otp", s.mailed(email, "signin/prepare/email-otp", object{"flow": first.text("flow")})))
+	}
+	wantSession(signedUp)
+
+	session := signIn(firstPassword)
+	for range s.nodes {
+		session = wantSession(s.refresh(session.text("refreshToken")))
+	}
+
+	proved := s.want(s.post("recovery/verify", s.mailed(email, "recovery/identify", object{"identifier": email})))
+	wantSession(s.post("recovery/reset", object{"flow": proved.text("flow"), "methods": []object{withPassword(newPassword)}}))
+	for range s.nodes {
+		if r := s.me(session.text("accessToken")); r.code() != "UNAUTHENTICATED" {
+			t.Errorf("want the old session ended on each node, got %s", r)
+		}
+	}
+	signIn(newPassword)
+}
