@@ -196,7 +196,7 @@ func TestShowGivesSourcesAndHidesSecrets(t *testing.T) {
 		"DATABASE_URL=postgres://u:hunter2@db.example/x", "MAIL_SMTP_URL=smtps://u:hunter2@mail.example"))
 	for asJSON, parts := range map[bool][]string{
 		false: {"secret [hidden] SELFSAME_SECRET", "session.requireLoginAfter 30d default", "password.breachCheckUrl off selfsame.yaml"},
-		true:  {`"database": { "maxConnections": 10, "timeout": "10s", "url": "[hidden]" }`, `"trustedProxies": [ "10.0.0.1/32" ]`},
+		true:  {`"database": { "maxConnections": 10, "preparedStatements": true, "timeout": "10s", "url": "[hidden]" }`, `"trustedProxies": [ "10.0.0.1/32" ]`},
 	} {
 		var out strings.Builder
 		if err := c.Show(&out, asJSON); err != nil {
