@@ -13,6 +13,8 @@ import (
 	sqlitecode "modernc.org/sqlite/lib"
 )
 
+var errStandby = errors.New("the database is a standby, and takes no writes")
+
 // IsDuplicate reports whether err is the violation of a unique index. It goes
 // by code, as the message depends on the server's language.
 func IsDuplicate(err error) bool {
@@ -38,7 +40,7 @@ func IsUnavailable(err error) bool {
 	if _, ok := errors.AsType[net.Error](err); ok {
 		return true
 	}
-	for _, gone := range []error{driver.ErrBadConn, sql.ErrTxDone, context.Canceled, io.EOF, io.ErrUnexpectedEOF} {
+	for _, gone := range []error{errStandby, driver.ErrBadConn, sql.ErrTxDone, context.Canceled, io.EOF, io.ErrUnexpectedEOF} {
 		if errors.Is(err, gone) {
 			return true
 		}

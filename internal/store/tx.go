@@ -54,6 +54,9 @@ func Returning[T any](ctx context.Context, s *Store, fn func(*Tx) (T, error)) (T
 
 func (s *Store) runTx(ctx context.Context, fn func(*Tx) error) error {
 	sqlTx, err := s.writer.BeginTx(ctx, nil)
+	if sqlState(err) == "0A000" { // "Not supported", which is how a standby refuses BEGIN READ WRITE.
+		return errStandby
+	}
 	if err != nil {
 		return fmt.Errorf("begin transaction: %w", err)
 	}

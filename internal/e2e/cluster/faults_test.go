@@ -121,8 +121,10 @@ func TestNodesFollowAPromotedStandby(t *testing.T) {
 	primary.crash()
 	address.pointAt(0)
 	o.wantAllUnavailable()
-	standby.promote()
+	// The address moves first, so the nodes meet a database that cannot be written.
 	address.pointAt(standby.port)
+	o.awaitMore("the standby refuses writes", &o.refusals)
+	standby.promote()
 
 	o.finish(standby.open(), 1)
 	o.wantStillSignedIn()
