@@ -88,7 +88,7 @@ func serveProfiled(ctx context.Context) error {
 		return err
 	}
 	defer pprof.StopCPUProfile()
-	if cli.Run(ctx, cli.Process{Args: []string{"serve"}, Environ: os.Environ(), Stdout: os.Stdout, Stderr: os.Stderr}) != 0 {
+	if cli.Run(ctx, cli.Process{Args: []string{"serve"}, Environ: os.Environ(), Stdout: os.Stdout, Stderr: os.Stderr, OwnsRuntime: true}) != 0 {
 		return errors.New("the server failed")
 	}
 	return nil

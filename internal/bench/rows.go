@@ -15,7 +15,7 @@ import (
 const (
 	burstSize = 200
 	// settling is how long a server is left alone before its memory counts as idle.
-	settling = 3 * time.Second
+	settling = 4 * time.Second
 )
 
 // run measures one store with one population.

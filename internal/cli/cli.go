@@ -25,6 +25,8 @@ type Process struct {
 	Args, Environ  []string
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
+	// OwnsRuntime lets a server tune the garbage collector, which one inside another program must not.
+	OwnsRuntime bool
 }
 
 type commands struct {

@@ -69,6 +69,9 @@ func (c *commands) runServer(ctx context.Context, cfg *config.Config) error {
 	if err != nil {
 		return err
 	}
+	if c.OwnsRuntime {
+		go tendMemory(ctx, cfg)
+	}
 	log.Info("serving", "listen", listener.Addr().String(), "publicUrl", cfg.PublicURL, "version", version())
 	if cfg.Dev {
 		fmt.Fprintf(c.Stdout, devWelcome, cfg.PublicURL)

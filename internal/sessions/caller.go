@@ -166,15 +166,14 @@ func (m *Manager) check(ctx context.Context, lookup *store.Prepared, c claim, no
 	return found, nil
 }
 
+const touchSession = `UPDATE sessions SET last_active_at = $1 WHERE id = $2 AND last_active_at <= $3`
+
 func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 	due := now.Add(-min(time.Minute, m.settings.InactivityTimeout/10))
 	if row.LastActiveAt.After(due) {
 		return
 	}
-	err := m.store.InTx(ctx, func(tx *store.Tx) error {
-		return tx.Session.Update().Where(session.ID(row.ID), session.LastActiveAtLTE(due)).SetLastActiveAt(now).Exec(ctx)
-	})
-	if err != nil {
+	if _, err := m.touching.Exec(ctx, now, row.ID, due); err != nil {
 		// A store that cannot write can still say who is calling.
 		m.log.WarnContext(ctx, "cannot record a session's activity", "error", err)
 		return

@@ -7,12 +7,10 @@ import (
 	"time"
 
 	"github.com/selfsame-id/selfsame/ent"
-	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/mail"
 	"github.com/selfsame-id/selfsame/internal/secret"
-	"github.com/selfsame-id/selfsame/internal/store"
 )
 
 // keptRotations is how many tokens back a repeat can be forgiven.
@@ -85,6 +83,10 @@ func (m *Manager) use(ctx context.Context, row *ent.Session, generation int64, n
 	return ErrEnded
 }
 
+const rotateToken = `
+UPDATE sessions SET refresh_generation = refresh_generation + 1, rotations = $1, last_active_at = $2
+WHERE id = $3 AND refresh_generation = $4` //nolint:gosec // A statement, and no secret.
+
 func (m *Manager) rotate(ctx context.Context, row *ent.Session, now time.Time) error {
 	rotations := []time.Time{now}
 	for _, at := range row.Rotations {
@@ -93,10 +95,11 @@ func (m *Manager) rotate(ctx context.Context, row *ent.Session, now time.Time) e
 		}
 		rotations = append(rotations, at)
 	}
-	rotated, err := store.Returning(ctx, m.store, func(tx *store.Tx) (int, error) {
-		return tx.Session.Update().Where(session.ID(row.ID), session.RefreshGeneration(row.RefreshGeneration)).
-			AddRefreshGeneration(1).SetRotations(rotations).SetLastActiveAt(now).Save(ctx)
-	})
+	encoded, err := json.Marshal(rotations)
+	if err != nil {
+		return err
+	}
+	rotated, err := m.rotating.Exec(ctx, string(encoded), now, row.ID, row.RefreshGeneration)
 	if err == nil && rotated == 0 {
 		return errLostRace
 	}

@@ -5,6 +5,7 @@ package sessions
 import (
 	"context"
 	"log/slog"
+	"slices"
 	"strings"
 	"time"
 
@@ -46,6 +47,7 @@ type Manager struct {
 	settings Settings
 	// grantsLookup is lookup with roles, which most calls do not need.
 	lookup, grantsLookup *store.Prepared
+	touching, rotating   *store.Write
 }
 
 // New returns a manager.
@@ -54,6 +56,8 @@ func New(st *store.Store, tokens *token.Issuer, events *audit.Log, log *slog.Log
 		store: st, tokens: tokens, audit: events, log: log, settings: settings,
 		lookup:       st.Prepare(lookupColumns + lookupTables),
 		grantsLookup: st.Prepare(lookupColumns + "," + access.SessionColumns + lookupTables),
+		touching:     st.PrepareWrite(touchSession),
+		rotating:     st.PrepareWrite(rotateToken),
 	}
 }
 
@@ -236,9 +240,22 @@ func EndAll(ctx context.Context, tx *store.Tx, identityID uuid.UUID, except ...u
 
 // Sweep deletes up to limit expired sessions, and returns how many.
 func (m *Manager) Sweep(ctx context.Context, tx *store.Tx, limit int) (int, error) {
-	ids, err := tx.Session.Query().Where(m.expired(tx.Now)).Limit(limit).IDs(ctx)
-	if err != nil {
-		return 0, err
+	// Each condition has an index, and the proof's age has none. A session that only
+	// that has ended cannot be used, and so goes once it has been inactive long enough.
+	var ids []uuid.UUID
+	for _, over := range []predicate.Session{
+		session.LastActiveAtLTE(tx.Now.Add(-m.settings.InactivityTimeout)),
+		session.CreatedAtLTE(tx.Now.Add(-m.settings.RequireLoginAfter)),
+	} {
+		more, err := tx.Session.Query().Where(over).Limit(limit).IDs(ctx)
+		if err != nil {
+			return 0, err
+		}
+		for _, id := range more {
+			if len(ids) < limit && !slices.Contains(ids, id) {
+				ids = append(ids, id)
+			}
+		}
 	}
 	return tx.Session.Delete().Where(session.IDIn(ids...)).Exec(ctx)
 }

@@ -60,6 +60,10 @@ func (p *Prepared) Scan(ctx context.Context, columns []any, args ...any) error {
 			return err
 		}
 	}
+	if !p.store.Postgres() {
+		// Watching for a cancellation takes two goroutines, which cost more than reading a row from the file.
+		ctx = context.WithoutCancel(ctx)
+	}
 	return p.statement.Load().QueryRowContext(ctx, args...).Scan(columns...)
 }
 

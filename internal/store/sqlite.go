@@ -34,7 +34,10 @@ func (s *Store) openSQLite(ctx context.Context, opts Options) error {
 	if s.writer, err = sqlitePool(path, opts.Timeout, 1, "foreign_keys(1)", "synchronous(FULL)", "secure_delete(1)"); err != nil {
 		return err
 	}
-	s.reader, err = sqlitePool(path, opts.Timeout, max(4, runtime.GOMAXPROCS(0)), "query_only(1)")
+	s.reader, err = sqlitePool(path, opts.Timeout, max(4, runtime.GOMAXPROCS(0)), "query_only(1)", "cache_size(-8192)")
+	if err == nil {
+		s.reader.SetConnMaxIdleTime(time.Minute) // An idle reader gives its cache back.
+	}
 	return err
 }
 

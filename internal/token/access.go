@@ -60,6 +60,7 @@ type Issuer struct {
 	url      string
 	lifetime time.Duration
 	parser   *jwt.Parser
+	verified *verifiedCache
 	keys     atomic.Pointer[keySet]
 	// makingRSA keeps a burst of first requests from making a key each.
 	makingRSA sync.Mutex
@@ -72,7 +73,7 @@ func NewIssuer(ctx context.Context, st *store.Store, url string, lifetime time.D
 		return nil, err
 	}
 	parser := jwt.NewParser(jwt.WithValidMethods([]string{algorithm}), jwt.WithStrictDecoding(), jwt.WithoutClaimsValidation())
-	issuer := &Issuer{store: st, url: url, lifetime: lifetime, parser: parser}
+	issuer := &Issuer{store: st, url: url, lifetime: lifetime, parser: parser, verified: newVerifiedCache()}
 	return issuer, issuer.Reload(ctx)
 }
 
@@ -104,19 +105,18 @@ func (i *Issuer) Sign(access Access, now time.Time) (secret.Plain, error) {
 	return secret.Plain(signed), err
 }
 
-// Parse checks a token's signature, type and issuer. It leaves ExpiresAt to the
-// caller, since an expired token may still sign out.
-func (i *Issuer) Parse(raw secret.Plain) (Access, error) {
+func (i *Issuer) verify(raw secret.Plain) (verified, error) {
 	var c claims
-	_, err := i.parser.ParseWithClaims(raw.Reveal(), &c, i.publicKey)
+	parsed, err := i.parser.ParseWithClaims(raw.Reveal(), &c, i.publicKey)
 	if err != nil || c.Issuer != i.url || c.ExpiresAt == nil {
-		return Access{}, ErrInvalid
+		return verified{}, ErrInvalid
 	}
-	return Access{
+	keyID, _ := parsed.Header["kid"].(string)
+	return verified{keyID: keyID, access: Access{
 		Subject: c.Subject, SessionID: c.SessionID, ClientID: c.ClientID,
 		AuthTime: time.Unix(c.AuthTime, 0).UTC(), AMR: c.AMR, ExpiresAt: c.ExpiresAt.Time,
 		Roles: c.Roles, OrganizationID: c.Org, Scope: c.Scope,
-	}, nil
+	}}, nil
 }
 
 func (i *Issuer) publicKey(token *jwt.Token) (any, error) {
