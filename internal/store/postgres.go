@@ -25,6 +25,11 @@ func (s *Store) openPostgres(ctx context.Context, opts Options) error {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = opts.Timeout
 	}
+	// Times come back in the connection's zone, and every answer and export is in UTC.
+	if config.Runtime == nil {
+		config.Runtime = map[string]string{}
+	}
+	config.Runtime["timezone"] = "UTC"
 	// Otherwise lib/pq prepares even a single query in a round trip of its own,
 	// and a pooler may run it on another connection.
 	s.unprepared, config.BinaryParameters = opts.Unprepared, opts.Unprepared
