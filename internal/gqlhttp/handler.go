@@ -10,6 +10,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"strconv"
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -127,7 +128,18 @@ func (h *handler) answer(w http.ResponseWriter, r *http.Request, mediaType strin
 	if result == nil {
 		return h.failure(ctx, errors.Join(errNotRun, ctx.Err()))
 	}
-	return http.StatusOK, response{Errors: result.Errors, Data: result.Data}
+	return statusOf(w, result), response{Errors: result.Errors, Data: result.Data}
+}
+
+// statusOf is 200, unless an outage left no data at all: proxies and retrying clients go by the status.
+func statusOf(w http.ResponseWriter, result *graphql.Response) int {
+	if len(result.Errors) == 0 || result.Errors[0].Extensions["code"] != fault.Unavailable || string(result.Data) != "null" {
+		return http.StatusOK
+	}
+	if wait, ok := result.Errors[0].Extensions["retryAfter"].(int); ok {
+		w.Header().Set("Retry-After", strconv.Itoa(wait))
+	}
+	return http.StatusServiceUnavailable
 }
 
 // prepare does the work of the executor's CreateOperationContext, which leaves

@@ -30,13 +30,10 @@ type reply struct {
 
 func (r reply) text(path string) string { return gjson.Get(r.body, path).String() }
 func (r reply) code() string            { return r.text("code") + r.text("errors.0.extensions.code") }
+func (r reply) unavailable() bool       { return r.status == http.StatusServiceUnavailable }
 func (r reply) ok() bool                { return r.err == nil && r.status == http.StatusOK && r.code() == "" }
-func (r reply) String() string          { return fmt.Sprintf("%d %s (error: %v)", r.status, r.body, r.err) }
 
-// unavailable also takes GraphQL's way of saying so, as an operation that ran answers 200.
-func (r reply) unavailable() bool {
-	return r.status == http.StatusServiceUnavailable || r.text("errors.0.extensions.code") == "UNAVAILABLE"
-}
+func (r reply) String() string { return fmt.Sprintf("%d %s (error: %v)", r.status, r.body, r.err) }
 
 // call posts body, or without one gets path.
 func (n *node) call(path, token string, body object) reply {
