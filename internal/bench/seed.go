@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	password = "plum-kettle-orbit"
+	password = "plum-kettle-orbit" //nolint:gosec // For throwaway stores.
 	// activeUsers make the requests. They are spread evenly over the population.
 	activeUsers = 32 * connections
 	// maxUsers is what the seven digits of an address allow.

@@ -55,7 +55,7 @@ func TestEveryTransportRefusesABodyThatStalls(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		t.Cleanup(func() { conn.Close() })
+		t.Cleanup(func() { _ = conn.Close() })
 		// Only so that a server that waits for ever fails the test.
 		if err := conn.SetDeadline(time.Now().Add(time.Minute)); err != nil {
 			t.Fatal(err)
@@ -72,7 +72,7 @@ func TestEveryTransportRefusesABodyThatStalls(t *testing.T) {
 			t.Fatalf("%s: %v", route.path, err)
 		}
 		body, err := io.ReadAll(response.Body)
-		response.Body.Close()
+		_ = response.Body.Close()
 		if err != nil || response.StatusCode != http.StatusBadRequest || !response.Close || !strings.Contains(string(body), "in time") {
 			t.Errorf("%s: want a refusal that closes the connection, got %d %s, %v", route.path, response.StatusCode, body, err)
 		}

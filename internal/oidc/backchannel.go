@@ -13,7 +13,6 @@ import (
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/secret"
-	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/web"
 )
 
@@ -72,12 +71,6 @@ func (p *Provider) authenticateClient(r *http.Request) (*clients.Client, error) 
 		return nil, cmp.Or(p.Edge.Throttle.Take(r.Context()), err)
 	}
 	return client, err
-}
-
-// writeTokens answers with a session's new tokens, and an ID token where it has the scope openid.
-func (p *Provider) writeTokens(w http.ResponseWriter, r *http.Request, client *clients.Client, credentials sessions.Credentials) {
-	response, err := p.Authorize.Respond(r.Context(), client, credentials, "")
-	p.write(w, r, response, err)
 }
 
 func (p *Provider) write(w http.ResponseWriter, r *http.Request, body any, err error) {
