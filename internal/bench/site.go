@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -75,6 +76,7 @@ func (s *site) openNode(ctx context.Context) (err error) {
 	if s.config, _, err = config.Load(config.Source{Environ: s.environ}); err != nil {
 		return err
 	}
+	s.config.Database.Timeout = time.Hour // Seeding is a few long statements. The measured server keeps the default.
 	s.statements = map[string]bool{}
 	s.node, err = app.New(ctx, s.config, app.Options{Log: slog.New(slog.DiscardHandler), Observe: func(statement string) {
 		s.mu.Lock()
