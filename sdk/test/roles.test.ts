@@ -14,7 +14,7 @@ async function operate<T>(query: string): Promise<T> {
   return data;
 }
 
-test("acting for an organization gets a token that says so", async () => {
+await test("acting for an organization gets a token that says so", async () => {
   const wire = new Wire();
   const { client } = await signUp({ fetch: wire.fetch });
   const sentClaims = (): { roles: string[]; org?: string } => {
