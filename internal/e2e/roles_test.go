@@ -229,7 +229,7 @@ func TestGrantsCostNoFurtherStatement(t *testing.T) {
 		"refresh":  func() { ada.Refresh().WantComplete() },
 		"me":       ada.WantSignedIn,
 	} {
-		reads := slices.DeleteFunc(requestStatements(app, call), func(s string) bool { return name == "refresh" && strings.HasPrefix(s, "UPDATE ") })
+		reads := slices.DeleteFunc(requestStatements(app, call), func(s string) bool { return name == "refresh" && strings.HasPrefix(strings.TrimSpace(s), "UPDATE ") })
 		if len(reads) != 1 || strings.Contains(reads[0], "assignments") == (name == "me") {
 			t.Errorf("%s took %q", name, reads)
 		}

@@ -23,7 +23,18 @@ type Key struct {
 
 // Passkey returns a discoverable key that verifies its user and stays on its device.
 func Passkey(app *apptest.App) *Key {
-	return &Key{Credential: virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2), Origin: app.URL, Discoverable: new(true), Counts: true}
+	return &Key{Credential: newCredential(), Origin: app.URL, Discoverable: new(true), Counts: true}
+}
+
+// newCredential draws again where a coordinate begins with a zero byte. The
+// library drops that byte, and so makes a key that no real authenticator would.
+func newCredential() virtualwebauthn.Credential {
+	const wholeKey = 77 // The bytes of a P-256 key in COSE.
+	for {
+		if credential := virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2); len(credential.Key.AttestationData()) == wholeKey {
+			return credential
+		}
+	}
 }
 
 // Synced returns a passkey that is copied between devices, and whose counter stays 0.
