@@ -14,8 +14,8 @@ import (
 	"github.com/selfsame-id/selfsame/internal/store/storetest"
 )
 
-// restore loads a release's dump, and sets a clock to a second after it was made.
-// A minute on, the sweep would take the session whose code was never exchanged.
+// restore loads a release's dump, and sets a clock to half a minute after it was made: past the
+// authenticator's last step, and before the sweep takes the session whose code was never exchanged.
 func restore(t *testing.T, dir string) (store.Options, *storetest.Clock, wallet) {
 	t.Helper()
 	database, clock := storetest.Options(t), storetest.NewClock()
@@ -23,7 +23,7 @@ func restore(t *testing.T, dir string) (store.Options, *storetest.Clock, wallet)
 	must(t, json.Unmarshal([]byte(read(t, dir, dialectOf(database)+".json")), &held))
 	_, err := connect(t, database).ExecContext(t.Context(), read(t, dir, dialectOf(database)+".sql"))
 	must(t, err)
-	clock.Advance(time.Until(held.Time.Add(time.Second)))
+	clock.Advance(time.Until(held.Time.Add(apptest.TOTPStep)))
 	database.Secret, database.Clock = secret.Plain(held.Secret), clock.Now
 	return database, clock, held
 }
