@@ -178,7 +178,7 @@ func (t codeTally) count(ctx context.Context, tx *store.Tx) error {
 	if err := t.flow.CountTry(ctx, tx); err != nil {
 		return err
 	}
-	return countUpTo(ctx, tx, t.key, wrongCodesADay, day, errTooManyCodes)
+	return quota{key: t.key, limit: wrongCodesADay, window: day}.count(ctx, tx, errTooManyCodes)
 }
 
 func (t codeTally) right(ctx context.Context, tx *store.Tx) error { return t.void(ctx, tx) }

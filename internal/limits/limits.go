@@ -13,6 +13,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/counter"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
@@ -102,6 +103,27 @@ func change(ctx context.Context, tx *store.Tx, key string, owner uuid.UUID, wind
 	return create.OnConflictColumns(counter.FieldID).Update(func(u *ent.CounterUpsert) {
 		u.UpdateCount().UpdateLockouts().UpdateLockedUntil().UpdateExpiresAt()
 	}).Exec(ctx)
+}
+
+// quota allows so many of something in a window.
+type quota struct {
+	key    string
+	limit  int
+	window time.Duration
+	// free uses are refused once the limit is reached, but do not count towards it.
+	free bool
+}
+
+func (q quota) count(ctx context.Context, tx *store.Tx, refusal *fault.Error) error {
+	return change(ctx, tx, q.key, uuid.Nil, q.window, func(c *ent.Counter) error {
+		if c.Count >= q.limit {
+			return refusal.After(c.ExpiresAt.Sub(tx.Now))
+		}
+		if !q.free {
+			c.Count++
+		}
+		return nil
+	})
 }
 
 // Unlock clears a person's counts of wrong passwords. Counts of wrong codes

@@ -5,9 +5,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/google/uuid"
-
-	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -24,43 +21,23 @@ func (l *Limiter) Issue(ctx context.Context, tx *store.Tx, f flows.Flow, t metho
 		return f, err
 	}
 	for _, limit := range l.caps(ctx, f, t, c) {
-		if err := limit.count(ctx, tx); err != nil {
+		if err := limit.count(ctx, tx, errTooManySends); err != nil {
 			return f, err
 		}
 	}
 	return f, c.Send(ctx, tx)
 }
 
-type sendCap struct {
-	key    string
-	sends  int
-	window time.Duration
-	// free messages are refused once the cap is reached, but do not count towards it.
-	free bool
-}
-
-func (s sendCap) count(ctx context.Context, tx *store.Tx) error {
-	return change(ctx, tx, s.key, uuid.Nil, s.window, func(c *ent.Counter) error {
-		if c.Count >= s.sends {
-			return errTooManySends.After(c.ExpiresAt.Sub(tx.Now))
-		}
-		if !s.free {
-			c.Count++
-		}
-		return nil
-	})
-}
-
 // caps lists what one message counts against.
-func (l *Limiter) caps(ctx context.Context, f flows.Flow, t method.Type, c method.Challenge) []sendCap {
+func (l *Limiter) caps(ctx context.Context, f flows.Flow, t method.Type, c method.Challenge) []quota {
 	if l.settings.SendsPerRecipient == 0 {
 		return nil
 	}
 	network, audience := visitor.From(ctx).Network(), audienceOf(f)
-	caps := []sendCap{
+	caps := []quota{
 		// Each method counts apart, or decoys for one that the person lacks could use up the cap of their own.
-		{key: l.key("send", string(f.Kind), string(t), string(audience), string(f.NameHash)), sends: l.settings.SendsPerRecipient, window: time.Hour},
-		{key: l.key("send", network), sends: l.settings.SendsPerCaller, window: time.Hour},
+		{key: l.key("send", string(f.Kind), string(t), string(audience), string(f.NameHash)), limit: l.settings.SendsPerRecipient, window: time.Hour},
+		{key: l.key("send", network), limit: l.settings.SendsPerCaller, window: time.Hour},
 	}
 	if !c.Texts {
 		return caps
@@ -73,21 +50,11 @@ func (l *Limiter) caps(ctx context.Context, f flows.Flow, t method.Type, c metho
 	}
 	// Text messages cost money, which fraudsters collect through numbers of their own.
 	caps = append(caps,
-		sendCap{key: number, sends: l.settings.SMSPerNumber, window: day},
-		sendCap{key: l.key("sms from", network), sends: l.settings.SMSPerCaller, window: time.Hour},
+		quota{key: number, limit: l.settings.SMSPerNumber, window: day},
+		quota{key: l.key("sms from", network), limit: l.settings.SMSPerCaller, window: time.Hour},
 	)
 	if audience == SignedIn {
-		caps = append(caps, sendCap{key: l.key("sms from", f.IdentityID.String()), sends: l.settings.SMSPerCaller, window: time.Hour})
+		caps = append(caps, quota{key: l.key("sms from", f.IdentityID.String()), limit: l.settings.SMSPerCaller, window: time.Hour})
 	}
-	return append(caps, sendCap{key: l.key("sms"), sends: l.settings.SMSPerDay, window: day, free: c.Phone == ""})
-}
-
-func countUpTo(ctx context.Context, tx *store.Tx, key string, limit int, window time.Duration, refusal *fault.Error) error {
-	return change(ctx, tx, key, uuid.Nil, window, func(c *ent.Counter) error {
-		if c.Count >= limit {
-			return refusal.After(c.ExpiresAt.Sub(tx.Now))
-		}
-		c.Count++
-		return nil
-	})
+	return append(caps, quota{key: l.key("sms"), limit: l.settings.SMSPerDay, window: day, free: c.Phone == ""})
 }
