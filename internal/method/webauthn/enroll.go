@@ -42,7 +42,7 @@ func (m *Method) Invite(_ context.Context, p method.Preparation) (method.Challen
 	if err != nil {
 		return method.Challenge{}, err
 	}
-	options, session, err := m.library.BeginRegistration(h,
+	options, session, err := m.ceremonies.BeginRegistration(h,
 		fido.WithAuthenticatorSelection(selection),
 		fido.WithExclusions(fido.Credentials(h.credentials).CredentialDescriptors()),
 		fido.WithExtensions(fido.WithExtensionCredProps()),
@@ -85,7 +85,7 @@ func (m *Method) newKey(e method.Enrollment) (key, error) {
 	askedForPasskey := session.UserVerification == protocol.VerificationRequired
 	// checkStep demands it instead, and can say what is missing.
 	session.UserVerification = protocol.VerificationPreferred
-	made, err := m.library.CreateCredential(holder{Person: e.Person}, session, creation)
+	made, err := m.ceremonies.CreateCredential(holder{Person: e.Person}, session, creation)
 	if err != nil {
 		return key{}, method.ErrWrong
 	}

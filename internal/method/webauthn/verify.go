@@ -24,13 +24,13 @@ func (m *Method) request(p method.Preparation) (*protocol.CredentialAssertion, *
 	verification := fido.WithUserVerification(verificationAt(p.Order))
 	// A list of keys would tell a stranger that the name has an account.
 	if p.Purpose == method.SigningIn && p.Order == 1 {
-		return m.library.BeginDiscoverableLogin(verification)
+		return m.ceremonies.BeginDiscoverableLogin(verification)
 	}
 	h, err := holderOf(p.Person, p.Strategies)
 	if err != nil {
 		return nil, nil, err
 	}
-	return m.library.BeginLogin(h, verification)
+	return m.ceremonies.BeginLogin(h, verification)
 }
 
 func verificationAt(step int) protocol.UserVerificationRequirement {
@@ -81,7 +81,7 @@ func (m *Method) Verify(_ context.Context, a method.Attempt) (method.Result, err
 	credential := k.credential()
 	credential.Flags.BackupEligible = assertion.Response.AuthenticatorData.Flags.HasBackupEligible()
 
-	used, err := m.library.ValidateLogin(holder{a.Person, []fido.Credential{credential}}, session, assertion)
+	used, err := m.ceremonies.ValidateLogin(holder{a.Person, []fido.Credential{credential}}, session, assertion)
 	if err != nil || used.Authenticator.CloneWarning {
 		return method.Result{}, method.ErrWrong
 	}

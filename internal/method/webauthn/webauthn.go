@@ -47,8 +47,8 @@ func (p RelyingParty) Covers(origin string) bool {
 
 // Method checks what a key has signed.
 type Method struct {
-	party   RelyingParty
-	library *fido.WebAuthn
+	party      RelyingParty
+	ceremonies *fido.WebAuthn
 }
 
 // New returns the method for one relying party.
@@ -58,14 +58,14 @@ func New(party RelyingParty) (*Method, error) {
 	}
 	// Not enforced here, by the library's clock: a challenge expires by ours.
 	timeout := fido.TimeoutConfig{Timeout: promptTimeout, TimeoutUVD: promptTimeout}
-	library, err := fido.New(&fido.Config{
+	ceremonies, err := fido.New(&fido.Config{
 		RPID: party.ID, RPDisplayName: party.Name, RPOrigins: []string{party.PublicURL},
 		AttestationPreference: protocol.PreferNoAttestation,
 		Timeouts:              fido.TimeoutsConfig{Login: timeout, Registration: timeout},
 		// Password managers add outputs of their own, and we act on none of them.
 		ExtensionsUnsolicitedOutputPolicy: protocol.UnsolicitedOutputPolicyIgnore,
 	})
-	return &Method{party: party, library: library}, err
+	return &Method{party: party, ceremonies: ceremonies}, err
 }
 
 // Proof is the browser's answer to a challenge, in sign-in and in enrollment.
