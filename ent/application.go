@@ -37,6 +37,10 @@ type Application struct {
 	PostLogoutRedirectUris []string `json:"post_logout_redirect_uris,omitempty"`
 	// IDTokenAlgorithm holds the value of the "id_token_algorithm" field.
 	IDTokenAlgorithm string `json:"id_token_algorithm,omitempty"`
+	// Null allows them all, and an empty list none.
+	GrantTypes []string `json:"grant_types,omitempty"`
+	// Null allows them all, and an empty list none.
+	PersonScopes []string `json:"person_scopes,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the ApplicationQuery when eager-loading is set.
 	Edges        ApplicationEdges `json:"edges"`
@@ -110,7 +114,7 @@ func (*Application) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case application.FieldSecretHash, application.FieldScopes, application.FieldRedirectUris, application.FieldPostLogoutRedirectUris:
+		case application.FieldSecretHash, application.FieldScopes, application.FieldRedirectUris, application.FieldPostLogoutRedirectUris, application.FieldGrantTypes, application.FieldPersonScopes:
 			values[i] = new([]byte)
 		case application.FieldFirstParty, application.FieldAssignedOnly:
 			values[i] = new(sql.NullBool)
@@ -201,6 +205,22 @@ func (_m *Application) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.IDTokenAlgorithm = value.String
 			}
+		case application.FieldGrantTypes:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field grant_types", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.GrantTypes); err != nil {
+					return fmt.Errorf("unmarshal field grant_types: %w", err)
+				}
+			}
+		case application.FieldPersonScopes:
+			if value, ok := values[i].(*[]byte); !ok {
+				return fmt.Errorf("unexpected type %T for field person_scopes", values[i])
+			} else if value != nil && len(*value) > 0 {
+				if err := json.Unmarshal(*value, &_m.PersonScopes); err != nil {
+					return fmt.Errorf("unmarshal field person_scopes: %w", err)
+				}
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -287,6 +307,12 @@ func (_m *Application) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("id_token_algorithm=")
 	builder.WriteString(_m.IDTokenAlgorithm)
+	builder.WriteString(", ")
+	builder.WriteString("grant_types=")
+	builder.WriteString(fmt.Sprintf("%v", _m.GrantTypes))
+	builder.WriteString(", ")
+	builder.WriteString("person_scopes=")
+	builder.WriteString(fmt.Sprintf("%v", _m.PersonScopes))
 	builder.WriteByte(')')
 	return builder.String()
 }

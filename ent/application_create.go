@@ -99,6 +99,18 @@ func (_c *ApplicationCreate) SetNillableIDTokenAlgorithm(v *string) *Application
 	return _c
 }
 
+// SetGrantTypes sets the "grant_types" field.
+func (_c *ApplicationCreate) SetGrantTypes(v []string) *ApplicationCreate {
+	_c.mutation.SetGrantTypes(v)
+	return _c
+}
+
+// SetPersonScopes sets the "person_scopes" field.
+func (_c *ApplicationCreate) SetPersonScopes(v []string) *ApplicationCreate {
+	_c.mutation.SetPersonScopes(v)
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *ApplicationCreate) SetID(v uuid.UUID) *ApplicationCreate {
 	_c.mutation.SetID(v)
@@ -331,6 +343,14 @@ func (_c *ApplicationCreate) createSpec() (*Application, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.IDTokenAlgorithm(); ok {
 		_spec.SetField(application.FieldIDTokenAlgorithm, field.TypeString, value)
 		_node.IDTokenAlgorithm = value
+	}
+	if value, ok := _c.mutation.GrantTypes(); ok {
+		_spec.SetField(application.FieldGrantTypes, field.TypeJSON, value)
+		_node.GrantTypes = value
+	}
+	if value, ok := _c.mutation.PersonScopes(); ok {
+		_spec.SetField(application.FieldPersonScopes, field.TypeJSON, value)
+		_node.PersonScopes = value
 	}
 	if nodes := _c.mutation.SessionsIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{
@@ -572,6 +592,42 @@ func (u *ApplicationUpsert) UpdateIDTokenAlgorithm() *ApplicationUpsert {
 	return u
 }
 
+// SetGrantTypes sets the "grant_types" field.
+func (u *ApplicationUpsert) SetGrantTypes(v []string) *ApplicationUpsert {
+	u.Set(application.FieldGrantTypes, v)
+	return u
+}
+
+// UpdateGrantTypes sets the "grant_types" field to the value that was provided on create.
+func (u *ApplicationUpsert) UpdateGrantTypes() *ApplicationUpsert {
+	u.SetExcluded(application.FieldGrantTypes)
+	return u
+}
+
+// ClearGrantTypes clears the value of the "grant_types" field.
+func (u *ApplicationUpsert) ClearGrantTypes() *ApplicationUpsert {
+	u.SetNull(application.FieldGrantTypes)
+	return u
+}
+
+// SetPersonScopes sets the "person_scopes" field.
+func (u *ApplicationUpsert) SetPersonScopes(v []string) *ApplicationUpsert {
+	u.Set(application.FieldPersonScopes, v)
+	return u
+}
+
+// UpdatePersonScopes sets the "person_scopes" field to the value that was provided on create.
+func (u *ApplicationUpsert) UpdatePersonScopes() *ApplicationUpsert {
+	u.SetExcluded(application.FieldPersonScopes)
+	return u
+}
+
+// ClearPersonScopes clears the value of the "person_scopes" field.
+func (u *ApplicationUpsert) ClearPersonScopes() *ApplicationUpsert {
+	u.SetNull(application.FieldPersonScopes)
+	return u
+}
+
 // UpdateNewValues updates the mutable fields using the new values that were set on create except the ID field.
 // Using this option is equivalent to using:
 //
@@ -746,6 +802,48 @@ func (u *ApplicationUpsertOne) SetIDTokenAlgorithm(v string) *ApplicationUpsertO
 func (u *ApplicationUpsertOne) UpdateIDTokenAlgorithm() *ApplicationUpsertOne {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateIDTokenAlgorithm()
+	})
+}
+
+// SetGrantTypes sets the "grant_types" field.
+func (u *ApplicationUpsertOne) SetGrantTypes(v []string) *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetGrantTypes(v)
+	})
+}
+
+// UpdateGrantTypes sets the "grant_types" field to the value that was provided on create.
+func (u *ApplicationUpsertOne) UpdateGrantTypes() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateGrantTypes()
+	})
+}
+
+// ClearGrantTypes clears the value of the "grant_types" field.
+func (u *ApplicationUpsertOne) ClearGrantTypes() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearGrantTypes()
+	})
+}
+
+// SetPersonScopes sets the "person_scopes" field.
+func (u *ApplicationUpsertOne) SetPersonScopes(v []string) *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetPersonScopes(v)
+	})
+}
+
+// UpdatePersonScopes sets the "person_scopes" field to the value that was provided on create.
+func (u *ApplicationUpsertOne) UpdatePersonScopes() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdatePersonScopes()
+	})
+}
+
+// ClearPersonScopes clears the value of the "person_scopes" field.
+func (u *ApplicationUpsertOne) ClearPersonScopes() *ApplicationUpsertOne {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearPersonScopes()
 	})
 }
 
@@ -1090,6 +1188,48 @@ func (u *ApplicationUpsertBulk) SetIDTokenAlgorithm(v string) *ApplicationUpsert
 func (u *ApplicationUpsertBulk) UpdateIDTokenAlgorithm() *ApplicationUpsertBulk {
 	return u.Update(func(s *ApplicationUpsert) {
 		s.UpdateIDTokenAlgorithm()
+	})
+}
+
+// SetGrantTypes sets the "grant_types" field.
+func (u *ApplicationUpsertBulk) SetGrantTypes(v []string) *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetGrantTypes(v)
+	})
+}
+
+// UpdateGrantTypes sets the "grant_types" field to the value that was provided on create.
+func (u *ApplicationUpsertBulk) UpdateGrantTypes() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdateGrantTypes()
+	})
+}
+
+// ClearGrantTypes clears the value of the "grant_types" field.
+func (u *ApplicationUpsertBulk) ClearGrantTypes() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearGrantTypes()
+	})
+}
+
+// SetPersonScopes sets the "person_scopes" field.
+func (u *ApplicationUpsertBulk) SetPersonScopes(v []string) *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.SetPersonScopes(v)
+	})
+}
+
+// UpdatePersonScopes sets the "person_scopes" field to the value that was provided on create.
+func (u *ApplicationUpsertBulk) UpdatePersonScopes() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.UpdatePersonScopes()
+	})
+}
+
+// ClearPersonScopes clears the value of the "person_scopes" field.
+func (u *ApplicationUpsertBulk) ClearPersonScopes() *ApplicationUpsertBulk {
+	return u.Update(func(s *ApplicationUpsert) {
+		s.ClearPersonScopes()
 	})
 }
 

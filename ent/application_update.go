@@ -144,6 +144,42 @@ func (_u *ApplicationUpdate) SetNillableIDTokenAlgorithm(v *string) *Application
 	return _u
 }
 
+// SetGrantTypes sets the "grant_types" field.
+func (_u *ApplicationUpdate) SetGrantTypes(v []string) *ApplicationUpdate {
+	_u.mutation.SetGrantTypes(v)
+	return _u
+}
+
+// AppendGrantTypes appends value to the "grant_types" field.
+func (_u *ApplicationUpdate) AppendGrantTypes(v []string) *ApplicationUpdate {
+	_u.mutation.AppendGrantTypes(v)
+	return _u
+}
+
+// ClearGrantTypes clears the value of the "grant_types" field.
+func (_u *ApplicationUpdate) ClearGrantTypes() *ApplicationUpdate {
+	_u.mutation.ClearGrantTypes()
+	return _u
+}
+
+// SetPersonScopes sets the "person_scopes" field.
+func (_u *ApplicationUpdate) SetPersonScopes(v []string) *ApplicationUpdate {
+	_u.mutation.SetPersonScopes(v)
+	return _u
+}
+
+// AppendPersonScopes appends value to the "person_scopes" field.
+func (_u *ApplicationUpdate) AppendPersonScopes(v []string) *ApplicationUpdate {
+	_u.mutation.AppendPersonScopes(v)
+	return _u
+}
+
+// ClearPersonScopes clears the value of the "person_scopes" field.
+func (_u *ApplicationUpdate) ClearPersonScopes() *ApplicationUpdate {
+	_u.mutation.ClearPersonScopes()
+	return _u
+}
+
 // AddSessionIDs adds the "sessions" edge to the Session entity by IDs.
 func (_u *ApplicationUpdate) AddSessionIDs(ids ...uuid.UUID) *ApplicationUpdate {
 	_u.mutation.AddSessionIDs(ids...)
@@ -409,6 +445,28 @@ func (_u *ApplicationUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	}
 	if value, ok := _u.mutation.IDTokenAlgorithm(); ok {
 		_spec.SetField(application.FieldIDTokenAlgorithm, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.GrantTypes(); ok {
+		_spec.SetField(application.FieldGrantTypes, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedGrantTypes(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, application.FieldGrantTypes, value)
+		})
+	}
+	if _u.mutation.GrantTypesCleared() {
+		_spec.ClearField(application.FieldGrantTypes, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.PersonScopes(); ok {
+		_spec.SetField(application.FieldPersonScopes, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedPersonScopes(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, application.FieldPersonScopes, value)
+		})
+	}
+	if _u.mutation.PersonScopesCleared() {
+		_spec.ClearField(application.FieldPersonScopes, field.TypeJSON)
 	}
 	if _u.mutation.SessionsCleared() {
 		edge := &sqlgraph.EdgeSpec{
@@ -765,6 +823,42 @@ func (_u *ApplicationUpdateOne) SetNillableIDTokenAlgorithm(v *string) *Applicat
 	return _u
 }
 
+// SetGrantTypes sets the "grant_types" field.
+func (_u *ApplicationUpdateOne) SetGrantTypes(v []string) *ApplicationUpdateOne {
+	_u.mutation.SetGrantTypes(v)
+	return _u
+}
+
+// AppendGrantTypes appends value to the "grant_types" field.
+func (_u *ApplicationUpdateOne) AppendGrantTypes(v []string) *ApplicationUpdateOne {
+	_u.mutation.AppendGrantTypes(v)
+	return _u
+}
+
+// ClearGrantTypes clears the value of the "grant_types" field.
+func (_u *ApplicationUpdateOne) ClearGrantTypes() *ApplicationUpdateOne {
+	_u.mutation.ClearGrantTypes()
+	return _u
+}
+
+// SetPersonScopes sets the "person_scopes" field.
+func (_u *ApplicationUpdateOne) SetPersonScopes(v []string) *ApplicationUpdateOne {
+	_u.mutation.SetPersonScopes(v)
+	return _u
+}
+
+// AppendPersonScopes appends value to the "person_scopes" field.
+func (_u *ApplicationUpdateOne) AppendPersonScopes(v []string) *ApplicationUpdateOne {
+	_u.mutation.AppendPersonScopes(v)
+	return _u
+}
+
+// ClearPersonScopes clears the value of the "person_scopes" field.
+func (_u *ApplicationUpdateOne) ClearPersonScopes() *ApplicationUpdateOne {
+	_u.mutation.ClearPersonScopes()
+	return _u
+}
+
 // AddSessionIDs adds the "sessions" edge to the Session entity by IDs.
 func (_u *ApplicationUpdateOne) AddSessionIDs(ids ...uuid.UUID) *ApplicationUpdateOne {
 	_u.mutation.AddSessionIDs(ids...)
@@ -1060,6 +1154,28 @@ func (_u *ApplicationUpdateOne) sqlSave(ctx context.Context) (_node *Application
 	}
 	if value, ok := _u.mutation.IDTokenAlgorithm(); ok {
 		_spec.SetField(application.FieldIDTokenAlgorithm, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.GrantTypes(); ok {
+		_spec.SetField(application.FieldGrantTypes, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedGrantTypes(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, application.FieldGrantTypes, value)
+		})
+	}
+	if _u.mutation.GrantTypesCleared() {
+		_spec.ClearField(application.FieldGrantTypes, field.TypeJSON)
+	}
+	if value, ok := _u.mutation.PersonScopes(); ok {
+		_spec.SetField(application.FieldPersonScopes, field.TypeJSON, value)
+	}
+	if value, ok := _u.mutation.AppendedPersonScopes(); ok {
+		_spec.AddModifier(func(u *sql.UpdateBuilder) {
+			sqljson.Append(u, application.FieldPersonScopes, value)
+		})
+	}
+	if _u.mutation.PersonScopesCleared() {
+		_spec.ClearField(application.FieldPersonScopes, field.TypeJSON)
 	}
 	if _u.mutation.SessionsCleared() {
 		edge := &sqlgraph.EdgeSpec{

@@ -86,6 +86,10 @@ type ApplicationMutation struct {
 	post_logout_redirect_uris       *[]string
 	appendpost_logout_redirect_uris []string
 	id_token_algorithm              *string
+	grant_types                     *[]string
+	appendgrant_types               []string
+	person_scopes                   *[]string
+	appendperson_scopes             []string
 	clearedFields                   map[string]struct{}
 	sessions                        map[uuid.UUID]struct{}
 	removedsessions                 map[uuid.UUID]struct{}
@@ -607,6 +611,136 @@ func (m *ApplicationMutation) ResetIDTokenAlgorithm() {
 	m.id_token_algorithm = nil
 }
 
+// SetGrantTypes sets the "grant_types" field.
+func (m *ApplicationMutation) SetGrantTypes(s []string) {
+	m.grant_types = &s
+	m.appendgrant_types = nil
+}
+
+// GrantTypes returns the value of the "grant_types" field in the mutation.
+func (m *ApplicationMutation) GrantTypes() (r []string, exists bool) {
+	v := m.grant_types
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGrantTypes returns the old "grant_types" field's value of the Application entity.
+// If the Application object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ApplicationMutation) OldGrantTypes(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGrantTypes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGrantTypes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGrantTypes: %w", err)
+	}
+	return oldValue.GrantTypes, nil
+}
+
+// AppendGrantTypes adds s to the "grant_types" field.
+func (m *ApplicationMutation) AppendGrantTypes(s []string) {
+	m.appendgrant_types = append(m.appendgrant_types, s...)
+}
+
+// AppendedGrantTypes returns the list of values that were appended to the "grant_types" field in this mutation.
+func (m *ApplicationMutation) AppendedGrantTypes() ([]string, bool) {
+	if len(m.appendgrant_types) == 0 {
+		return nil, false
+	}
+	return m.appendgrant_types, true
+}
+
+// ClearGrantTypes clears the value of the "grant_types" field.
+func (m *ApplicationMutation) ClearGrantTypes() {
+	m.grant_types = nil
+	m.appendgrant_types = nil
+	m.clearedFields[application.FieldGrantTypes] = struct{}{}
+}
+
+// GrantTypesCleared returns if the "grant_types" field was cleared in this mutation.
+func (m *ApplicationMutation) GrantTypesCleared() bool {
+	_, ok := m.clearedFields[application.FieldGrantTypes]
+	return ok
+}
+
+// ResetGrantTypes resets all changes to the "grant_types" field.
+func (m *ApplicationMutation) ResetGrantTypes() {
+	m.grant_types = nil
+	m.appendgrant_types = nil
+	delete(m.clearedFields, application.FieldGrantTypes)
+}
+
+// SetPersonScopes sets the "person_scopes" field.
+func (m *ApplicationMutation) SetPersonScopes(s []string) {
+	m.person_scopes = &s
+	m.appendperson_scopes = nil
+}
+
+// PersonScopes returns the value of the "person_scopes" field in the mutation.
+func (m *ApplicationMutation) PersonScopes() (r []string, exists bool) {
+	v := m.person_scopes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPersonScopes returns the old "person_scopes" field's value of the Application entity.
+// If the Application object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ApplicationMutation) OldPersonScopes(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPersonScopes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPersonScopes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPersonScopes: %w", err)
+	}
+	return oldValue.PersonScopes, nil
+}
+
+// AppendPersonScopes adds s to the "person_scopes" field.
+func (m *ApplicationMutation) AppendPersonScopes(s []string) {
+	m.appendperson_scopes = append(m.appendperson_scopes, s...)
+}
+
+// AppendedPersonScopes returns the list of values that were appended to the "person_scopes" field in this mutation.
+func (m *ApplicationMutation) AppendedPersonScopes() ([]string, bool) {
+	if len(m.appendperson_scopes) == 0 {
+		return nil, false
+	}
+	return m.appendperson_scopes, true
+}
+
+// ClearPersonScopes clears the value of the "person_scopes" field.
+func (m *ApplicationMutation) ClearPersonScopes() {
+	m.person_scopes = nil
+	m.appendperson_scopes = nil
+	m.clearedFields[application.FieldPersonScopes] = struct{}{}
+}
+
+// PersonScopesCleared returns if the "person_scopes" field was cleared in this mutation.
+func (m *ApplicationMutation) PersonScopesCleared() bool {
+	_, ok := m.clearedFields[application.FieldPersonScopes]
+	return ok
+}
+
+// ResetPersonScopes resets all changes to the "person_scopes" field.
+func (m *ApplicationMutation) ResetPersonScopes() {
+	m.person_scopes = nil
+	m.appendperson_scopes = nil
+	delete(m.clearedFields, application.FieldPersonScopes)
+}
+
 // AddSessionIDs adds the "sessions" edge to the Session entity by ids.
 func (m *ApplicationMutation) AddSessionIDs(ids ...uuid.UUID) {
 	if m.sessions == nil {
@@ -911,7 +1045,7 @@ func (m *ApplicationMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ApplicationMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 11)
 	if m.created_at != nil {
 		fields = append(fields, application.FieldCreatedAt)
 	}
@@ -939,6 +1073,12 @@ func (m *ApplicationMutation) Fields() []string {
 	if m.id_token_algorithm != nil {
 		fields = append(fields, application.FieldIDTokenAlgorithm)
 	}
+	if m.grant_types != nil {
+		fields = append(fields, application.FieldGrantTypes)
+	}
+	if m.person_scopes != nil {
+		fields = append(fields, application.FieldPersonScopes)
+	}
 	return fields
 }
 
@@ -965,6 +1105,10 @@ func (m *ApplicationMutation) Field(name string) (ent.Value, bool) {
 		return m.PostLogoutRedirectUris()
 	case application.FieldIDTokenAlgorithm:
 		return m.IDTokenAlgorithm()
+	case application.FieldGrantTypes:
+		return m.GrantTypes()
+	case application.FieldPersonScopes:
+		return m.PersonScopes()
 	}
 	return nil, false
 }
@@ -992,6 +1136,10 @@ func (m *ApplicationMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldPostLogoutRedirectUris(ctx)
 	case application.FieldIDTokenAlgorithm:
 		return m.OldIDTokenAlgorithm(ctx)
+	case application.FieldGrantTypes:
+		return m.OldGrantTypes(ctx)
+	case application.FieldPersonScopes:
+		return m.OldPersonScopes(ctx)
 	}
 	return nil, fmt.Errorf("unknown Application field %s", name)
 }
@@ -1064,6 +1212,20 @@ func (m *ApplicationMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetIDTokenAlgorithm(v)
 		return nil
+	case application.FieldGrantTypes:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGrantTypes(v)
+		return nil
+	case application.FieldPersonScopes:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPersonScopes(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Application field %s", name)
 }
@@ -1100,6 +1262,12 @@ func (m *ApplicationMutation) ClearedFields() []string {
 	if m.FieldCleared(application.FieldPostLogoutRedirectUris) {
 		fields = append(fields, application.FieldPostLogoutRedirectUris)
 	}
+	if m.FieldCleared(application.FieldGrantTypes) {
+		fields = append(fields, application.FieldGrantTypes)
+	}
+	if m.FieldCleared(application.FieldPersonScopes) {
+		fields = append(fields, application.FieldPersonScopes)
+	}
 	return fields
 }
 
@@ -1119,6 +1287,12 @@ func (m *ApplicationMutation) ClearField(name string) error {
 		return nil
 	case application.FieldPostLogoutRedirectUris:
 		m.ClearPostLogoutRedirectUris()
+		return nil
+	case application.FieldGrantTypes:
+		m.ClearGrantTypes()
+		return nil
+	case application.FieldPersonScopes:
+		m.ClearPersonScopes()
 		return nil
 	}
 	return fmt.Errorf("unknown Application nullable field %s", name)
@@ -1154,6 +1328,12 @@ func (m *ApplicationMutation) ResetField(name string) error {
 		return nil
 	case application.FieldIDTokenAlgorithm:
 		m.ResetIDTokenAlgorithm()
+		return nil
+	case application.FieldGrantTypes:
+		m.ResetGrantTypes()
+		return nil
+	case application.FieldPersonScopes:
+		m.ResetPersonScopes()
 		return nil
 	}
 	return fmt.Errorf("unknown Application field %s", name)

@@ -31,6 +31,10 @@ const (
 	FieldPostLogoutRedirectUris = "post_logout_redirect_uris"
 	// FieldIDTokenAlgorithm holds the string denoting the id_token_algorithm field in the database.
 	FieldIDTokenAlgorithm = "id_token_algorithm"
+	// FieldGrantTypes holds the string denoting the grant_types field in the database.
+	FieldGrantTypes = "grant_types"
+	// FieldPersonScopes holds the string denoting the person_scopes field in the database.
+	FieldPersonScopes = "person_scopes"
 	// EdgeSessions holds the string denoting the sessions edge name in mutations.
 	EdgeSessions = "sessions"
 	// EdgeDevices holds the string denoting the devices edge name in mutations.
@@ -92,6 +96,8 @@ var Columns = []string{
 	FieldRedirectUris,
 	FieldPostLogoutRedirectUris,
 	FieldIDTokenAlgorithm,
+	FieldGrantTypes,
+	FieldPersonScopes,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).

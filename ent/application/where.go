@@ -336,6 +336,26 @@ func IDTokenAlgorithmContainsFold(v string) predicate.Application {
 	return predicate.Application(sql.FieldContainsFold(FieldIDTokenAlgorithm, v))
 }
 
+// GrantTypesIsNil applies the IsNil predicate on the "grant_types" field.
+func GrantTypesIsNil() predicate.Application {
+	return predicate.Application(sql.FieldIsNull(FieldGrantTypes))
+}
+
+// GrantTypesNotNil applies the NotNil predicate on the "grant_types" field.
+func GrantTypesNotNil() predicate.Application {
+	return predicate.Application(sql.FieldNotNull(FieldGrantTypes))
+}
+
+// PersonScopesIsNil applies the IsNil predicate on the "person_scopes" field.
+func PersonScopesIsNil() predicate.Application {
+	return predicate.Application(sql.FieldIsNull(FieldPersonScopes))
+}
+
+// PersonScopesNotNil applies the NotNil predicate on the "person_scopes" field.
+func PersonScopesNotNil() predicate.Application {
+	return predicate.Application(sql.FieldNotNull(FieldPersonScopes))
+}
+
 // HasSessions applies the HasEdge predicate on the "sessions" edge.
 func HasSessions() predicate.Application {
 	return predicate.Application(func(s *sql.Selector) {

@@ -21,6 +21,8 @@ var (
 		{Name: "redirect_uris", Type: field.TypeJSON},
 		{Name: "post_logout_redirect_uris", Type: field.TypeJSON, Nullable: true},
 		{Name: "id_token_algorithm", Type: field.TypeString, Size: 2147483647, Default: "RS256"},
+		{Name: "grant_types", Type: field.TypeJSON, Nullable: true},
+		{Name: "person_scopes", Type: field.TypeJSON, Nullable: true},
 	}
 	// ClientsTable holds the schema information for the "clients" table.
 	ClientsTable = &schema.Table{

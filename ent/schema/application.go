@@ -30,6 +30,8 @@ func (Application) Fields() []ent.Field {
 		field.Strings("redirect_uris"),
 		field.Strings("post_logout_redirect_uris").Optional(),
 		field.Text("id_token_algorithm").Default("RS256"),
+		field.Strings("grant_types").Optional().Comment("Null allows them all, and an empty list none."),
+		field.Strings("person_scopes").Optional().Comment("Null allows them all, and an empty list none."),
 	}
 }
 
