@@ -48,7 +48,13 @@ func (f secretFiles) ensure() (secret.Plain, error) {
 }
 
 // stage writes a successor.
-func (f secretFiles) stage() (secret.Plain, error) { return generateSecret(f.next()) }
+func (f secretFiles) stage() (secret.Plain, error) {
+	next, err := generateSecret(f.next())
+	if err != nil {
+		return "", err
+	}
+	return next, matchOwner(f.next(), f.current())
+}
 
 // settle makes the successor the secret, if it is what sealed the data key.
 func (f secretFiles) settle(sealed []byte) error {
