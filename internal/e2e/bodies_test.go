@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/url"
 	"strings"
 	"testing"
 	"time"
@@ -23,7 +24,7 @@ var bodyTakers = []struct {
 	{"/api/signin/identify", "application/json", "256 KiB", http.StatusRequestEntityTooLarge},
 	{"/graphql", "application/json", "256 KiB", http.StatusRequestEntityTooLarge},
 	{"/admin/graphql", "application/json", "256 KiB", http.StatusRequestEntityTooLarge},
-	{"/token", "application/x-www-form-urlencoded", "64 KiB", http.StatusBadRequest},
+	{"/token", "application/x-www-form-urlencoded", "256 KiB", http.StatusBadRequest},
 	{"/signin", "application/x-www-form-urlencoded", "too large", http.StatusRequestEntityTooLarge},
 }
 
@@ -41,6 +42,12 @@ func TestEveryTransportRefusesABodyThatIsTooLarge(t *testing.T) {
 			t.Errorf("%s: got %d %s", route.path, reply.Status, reply.Body)
 		}
 	}
+}
+
+func TestTheTokenEndpointTakesABodyUpToTheLimit(t *testing.T) {
+	t.Parallel()
+	form := url.Values{"grant_type": {"client_credentials"}, "padding": {strings.Repeat("a", 255<<10)}}
+	apptest.New(t).Operator().CallProvider("token_endpoint", form).WantOK()
 }
 
 func TestEveryTransportRefusesABodyThatStalls(t *testing.T) {

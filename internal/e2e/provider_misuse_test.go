@@ -78,7 +78,7 @@ func TestProviderCodeWorksOnceAndOnlyAsIssued(t *testing.T) {
 	c.refused(c.exchange(code, "grant_type", ""), 400, "invalid_request")
 	c.refused(c.exchange(code, "grant_type", "implicit"), 400, "unsupported_grant_type")
 	c.refused(c.exchange(code, "client_secret", c.Secret), 400, "invalid_request")
-	c.refused(c.exchange(code, "padding", strings.Repeat("x", 70_000)), 400, "invalid_request")
+	c.refused(c.exchange(code, "padding", strings.Repeat("x", 256<<10)), 400, "invalid_request")
 	c.refused(other.exchange(code, "client_id", c.ID), 401, "invalid_client")
 	c.refused(other.exchange(code, "client_id", c.ID, "client_secret", "wrong"), 401, "invalid_client")
 	c.refused(other.exchange(code, "client_secret", "unasked"), 401, "invalid_client")

@@ -16,7 +16,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/web"
 )
 
-const maxForm = 64 << 10
+const maxForm = 256 << 10
 
 func parseForm(w http.ResponseWriter, r *http.Request) error {
 	r.Body = http.MaxBytesReader(w, r.Body, maxForm)
@@ -25,7 +25,7 @@ func parseForm(w http.ResponseWriter, r *http.Request) error {
 		return fault.New(fault.InvalidInput, "The body did not arrive whole, or not in time.")
 	}
 	if err != nil {
-		return fault.New(fault.InvalidInput, "The parameters are malformed, or longer than 64 KiB.")
+		return fault.New(fault.InvalidInput, "The parameters are malformed, or longer than 256 KiB.")
 	}
 	return nil
 }
