@@ -15,6 +15,9 @@ import (
 	"github.com/selfsame-id/selfsame/internal/config"
 )
 
+// windowsAddressInUse is WSAEADDRINUSE. Go's EADDRINUSE is there a number that Windows never returns.
+const windowsAddressInUse = syscall.Errno(10048)
+
 const devWelcome = `
 Selfsame is running at %[1]s, for development.
 
@@ -52,7 +55,7 @@ func (c *commands) serve() *cobra.Command {
 
 func (c *commands) runServer(ctx context.Context, cfg *config.Config) error {
 	listener, err := net.Listen("tcp", cfg.Listen)
-	if errors.Is(err, syscall.EADDRINUSE) {
+	if errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, windowsAddressInUse) {
 		return fmt.Errorf("%s is already in use: stop what is running there, or change the setting listen (SELFSAME_LISTEN)", cfg.Listen)
 	}
 	if err != nil {
