@@ -3,6 +3,7 @@ package clients
 import (
 	"context"
 	"encoding/base64"
+	"errors"
 	"slices"
 	"time"
 
@@ -114,9 +115,12 @@ func (g Gate) Issue(ctx context.Context, credentials Credentials, scopes []strin
 
 // Inspect returns what a client's token says, less the scopes that the client has since lost, or ErrToken.
 func (g Gate) Inspect(ctx context.Context, raw secret.Plain) (token.Client, error) {
-	claims, invalid := g.Tokens.ParseClient(raw, g.Store.Now())
-	if invalid != nil {
+	claims, err := g.Tokens.ParseClient(ctx, raw, g.Store.Now())
+	if errors.Is(err, token.ErrInvalid) {
 		return token.Client{}, ErrToken
+	}
+	if err != nil {
+		return token.Client{}, err
 	}
 	row, err := find(ctx, g.Store.Read, claims.ClientID)
 	if err != nil {

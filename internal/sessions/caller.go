@@ -18,6 +18,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
+	"github.com/selfsame-id/selfsame/internal/token"
 )
 
 // Refusals of a caller.
@@ -72,11 +73,14 @@ type claim struct {
 
 func (c claim) byCookie() bool { return c.expiresAt.IsZero() }
 
-func (m *Manager) read(credential Credential) (claim, error) {
+func (m *Manager) read(ctx context.Context, credential Credential) (claim, error) {
 	if credential.AccessToken != "" {
-		parsed, err := m.tokens.Parse(credential.AccessToken)
-		if err != nil {
+		parsed, err := m.tokens.Parse(ctx, credential.AccessToken)
+		if errors.Is(err, token.ErrInvalid) {
 			return claim{}, errBadToken
+		}
+		if err != nil {
+			return claim{}, err
 		}
 		return claim{sessionID: parsed.SessionID, authTime: parsed.AuthTime.Unix(), amr: parsed.AMR, expiresAt: parsed.ExpiresAt}, nil
 	}
@@ -107,7 +111,7 @@ func (m *Manager) AuthenticateRelayed(ctx context.Context, credential Credential
 }
 
 func (m *Manager) authenticate(ctx context.Context, credential Credential, lookup *store.Prepared, relayed bool) (*Caller, error) {
-	c, err := m.read(credential)
+	c, err := m.read(ctx, credential)
 	if err != nil {
 		return nil, err
 	}
@@ -274,7 +278,7 @@ func SignedInWith(ctx context.Context, tx *store.Tx, caller *Caller, identifierI
 // SignOut ends the session of a credential, even an expired one. It succeeds
 // where there is nothing left to end.
 func (m *Manager) SignOut(ctx context.Context, credential Credential) error {
-	c, err := m.read(credential)
+	c, err := m.read(ctx, credential)
 	if errors.Is(err, ErrNoSession) {
 		return nil
 	}

@@ -133,7 +133,7 @@ func (m *Manager) Inspect(ctx context.Context, token secret.Plain) (*Caller, err
 	var err error
 	if isRefresh {
 		found, err = m.find(ctx, m.grantsLookup, id, m.store.Now())
-	} else if c, err = m.read(Credential{AccessToken: token}); err == nil {
+	} else if c, err = m.read(ctx, Credential{AccessToken: token}); err == nil {
 		found, err = m.check(ctx, m.grantsLookup, c, m.store.Now())
 	}
 	if err != nil {
@@ -155,10 +155,14 @@ func (m *Manager) OfToken(ctx context.Context, token secret.Plain) (*ent.Session
 
 // OfCredential returns a credential's session, or nil. It is for ending one, and checks only that the credential is genuine.
 func (m *Manager) OfCredential(ctx context.Context, credential Credential) (*ent.Session, error) {
-	if c, err := m.read(credential); err == nil {
-		return m.row(ctx, c.sessionID)
+	c, err := m.read(ctx, credential)
+	if fault.Has(err, fault.Unauthenticated) {
+		return nil, nil
 	}
-	return nil, nil
+	if err != nil {
+		return nil, err
+	}
+	return m.row(ctx, c.sessionID)
 }
 
 func (m *Manager) row(ctx context.Context, id uuid.UUID) (*ent.Session, error) {

@@ -2,7 +2,6 @@ package token
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"sync"
 	"sync/atomic"
@@ -82,15 +81,9 @@ func (i *Issuer) Lifetime() time.Duration { return i.lifetime }
 
 // Sign makes an access token.
 func (i *Issuer) Sign(access Access, now time.Time) (secret.Plain, error) {
-	signer := i.keys.Load().signer(now)
-	token := jwt.NewWithClaims(jwt.SigningMethodES256, claims{
-		RegisteredClaims: jwt.RegisteredClaims{
-			Issuer:    i.url,
-			Subject:   access.Subject,
-			ID:        rand.Text(),
-			IssuedAt:  jwt.NewNumericDate(now.Add(-backdating)),
-			ExpiresAt: jwt.NewNumericDate(access.ExpiresAt),
-		},
+	return i.keys.Load().signer(now).sign(accessType, claims{
+		RegisteredClaims: i.registered(access.Subject, now, access.ExpiresAt),
+
 		Audience:  access.ClientID,
 		ClientID:  access.ClientID,
 		SessionID: access.SessionID,
@@ -100,30 +93,20 @@ func (i *Issuer) Sign(access Access, now time.Time) (secret.Plain, error) {
 		Org:       access.OrganizationID,
 		Scope:     access.Scope,
 	})
-	token.Header["typ"], token.Header["kid"] = accessType, signer.id
-	signed, err := token.SignedString(signer.private)
-	return secret.Plain(signed), err
 }
 
-func (i *Issuer) verify(raw secret.Plain) (verified, error) {
+func (i *Issuer) verify(ctx context.Context, raw secret.Plain) (verified, error) {
 	var c claims
-	parsed, err := i.parser.ParseWithClaims(raw.Reveal(), &c, i.publicKey)
-	if err != nil || c.Issuer != i.url || c.ExpiresAt == nil {
+	keyID, err := i.checkSignature(ctx, raw, accessType, &c)
+	if err != nil {
+		return verified{}, err
+	}
+	if c.Issuer != i.url || c.ExpiresAt == nil {
 		return verified{}, ErrInvalid
 	}
-	keyID, _ := parsed.Header["kid"].(string)
 	return verified{keyID: keyID, access: Access{
 		Subject: c.Subject, SessionID: c.SessionID, ClientID: c.ClientID,
 		AuthTime: time.Unix(c.AuthTime, 0).UTC(), AMR: c.AMR, ExpiresAt: c.ExpiresAt.Time,
 		Roles: c.Roles, OrganizationID: c.Org, Scope: c.Scope,
 	}}, nil
-}
-
-func (i *Issuer) publicKey(token *jwt.Token) (any, error) {
-	for _, k := range i.keys.Load().keys {
-		if token.Header["kid"] == k.id && token.Header["typ"] == accessType {
-			return k.private.Public(), nil
-		}
-	}
-	return nil, ErrInvalid
 }

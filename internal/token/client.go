@@ -1,7 +1,7 @@
 package token
 
 import (
-	"crypto/rand"
+	"context"
 	"strings"
 	"time"
 
@@ -37,43 +37,27 @@ type clientClaims struct {
 
 // SignClient makes a token with which a client acts as itself.
 func (i *Issuer) SignClient(client Client, now time.Time) (secret.Plain, error) {
-	signer := i.keys.Load().signer(now)
-	token := jwt.NewWithClaims(jwt.SigningMethodES256, clientClaims{
-		RegisteredClaims: jwt.RegisteredClaims{
-			Issuer:    i.url,
-			Subject:   client.ClientID,
-			ID:        rand.Text(),
-			IssuedAt:  jwt.NewNumericDate(now.Add(-backdating)),
-			ExpiresAt: jwt.NewNumericDate(client.ExpiresAt),
-		},
+	return i.keys.Load().signer(now).sign(clientType, clientClaims{
+		RegisteredClaims: i.registered(client.ClientID, now, client.ExpiresAt),
+
 		Audience:   i.url,
 		ClientID:   client.ClientID,
 		Scope:      strings.Join(client.Scopes, " "),
 		SecretMark: client.SecretMark,
 	})
-	token.Header["typ"], token.Header["kid"] = clientType, signer.id
-	signed, err := token.SignedString(signer.private)
-	return secret.Plain(signed), err
 }
 
-// ParseClient checks the signature, type, issuer and expiry of a client's token.
-func (i *Issuer) ParseClient(raw secret.Plain, now time.Time) (Client, error) {
+// ParseClient checks the signature, type, issuer and expiry of a client's token. It fails as Parse does.
+func (i *Issuer) ParseClient(ctx context.Context, raw secret.Plain, now time.Time) (Client, error) {
 	var c clientClaims
-	_, err := i.parser.ParseWithClaims(raw.Reveal(), &c, i.clientKey)
-	if err != nil || c.Issuer != i.url || c.IssuedAt == nil || c.ExpiresAt == nil || !now.Before(c.ExpiresAt.Time) {
+	if _, err := i.checkSignature(ctx, raw, clientType, &c); err != nil {
+		return Client{}, err
+	}
+	if c.Issuer != i.url || c.IssuedAt == nil || c.ExpiresAt == nil || !now.Before(c.ExpiresAt.Time) {
 		return Client{}, ErrInvalid
 	}
 	return Client{
 		ID: c.ID, IssuedAt: c.IssuedAt.Time, ClientID: c.ClientID,
 		Scopes: strings.Fields(c.Scope), SecretMark: c.SecretMark, ExpiresAt: c.ExpiresAt.Time,
 	}, nil
-}
-
-func (i *Issuer) clientKey(token *jwt.Token) (any, error) {
-	for _, k := range i.keys.Load().keys {
-		if token.Header["kid"] == k.id && token.Header["typ"] == clientType {
-			return k.private.Public(), nil
-		}
-	}
-	return nil, ErrInvalid
 }

@@ -27,10 +27,7 @@ func (i *Issuer) SignID(ctx context.Context, alg string, claims map[string]any, 
 	}
 	all := jwt.MapClaims{"iss": i.url, "iat": now.Add(-backdating).Unix(), "exp": now.Add(lifetime).Unix()}
 	maps.Copy(all, claims)
-	token := jwt.NewWithClaims(jwt.GetSigningMethod(signer.algorithm), all)
-	token.Header["typ"], token.Header["kid"] = idType, signer.id
-	signed, err := token.SignedString(signer.private)
-	return secret.Plain(signed), err
+	return signer.sign(idType, all)
 }
 
 // Hint is what an ID token says when its client hands it back.

@@ -48,7 +48,18 @@ type key struct {
 }
 
 // keySet is the ES256 keys and the RS256 keys, each in the order in which they become active.
-type keySet struct{ keys, rsa []key }
+type keySet struct {
+	keys, rsa []key
+	readAt    time.Time
+}
+
+// find returns an ES256 key, or nil.
+func (s *keySet) find(id string) *key {
+	if n := slices.IndexFunc(s.keys, func(k key) bool { return k.id == id }); n >= 0 {
+		return &s.keys[n]
+	}
+	return nil
+}
 
 func (s *keySet) signer(now time.Time) key { return active(s.keys, now) }
 
@@ -147,7 +158,7 @@ func (i *Issuer) load(ctx context.Context) (*keySet, error) {
 	if err != nil {
 		return nil, err
 	}
-	set := &keySet{}
+	set := &keySet{readAt: i.store.Now()}
 	for _, row := range rows {
 		der, err := i.store.Keys.Open(keyPurpose, row.Sealed)
 		if err != nil {

@@ -1,6 +1,7 @@
 package token
 
 import (
+	"context"
 	"crypto/sha256"
 	"slices"
 
@@ -28,18 +29,18 @@ func newVerifiedCache() *verifiedCache {
 }
 
 // Parse checks a token's signature, type and issuer. It leaves ExpiresAt to the
-// caller, since an expired token may still sign out.
-func (i *Issuer) Parse(raw secret.Plain) (Access, error) {
+// caller, since an expired token may still sign out. Any error but ErrInvalid is the store's.
+func (i *Issuer) Parse(ctx context.Context, raw secret.Plain) (Access, error) {
 	digest := sha256.Sum256([]byte(raw))
 	found, ok := i.verified.Get(digest)
 	if !ok {
 		var err error
-		if found, err = i.verify(raw); err != nil {
+		if found, err = i.verify(ctx, raw); err != nil {
 			return Access{}, err
 		}
 		i.verified.Add(digest, found)
 	}
-	if !slices.ContainsFunc(i.keys.Load().keys, func(k key) bool { return k.id == found.keyID }) {
+	if i.keys.Load().find(found.keyID) == nil {
 		return Access{}, ErrInvalid
 	}
 	access := found.access

@@ -25,13 +25,13 @@ func TestARememberedTokenEndsWithItsKey(t *testing.T) {
 	signed, err := issuer.Sign(token.Access{Subject: "ada", AMR: []string{"pwd"}, ExpiresAt: st.Now().Add(time.Minute)}, st.Now())
 	must(err)
 	for range 2 {
-		access, err := issuer.Parse(signed)
+		access, err := issuer.Parse(ctx, signed)
 		if err != nil || access.Subject != "ada" || access.AMR[0] != "pwd" {
 			t.Fatalf("the token reads as %+v, with the error %v", access, err)
 		}
 		access.AMR[0] = "changed by a caller"
 	}
-	if _, err := issuer.Parse(signed[:len(signed)-4]); !errors.Is(err, token.ErrInvalid) {
+	if _, err := issuer.Parse(ctx, signed[:len(signed)-4]); !errors.Is(err, token.ErrInvalid) {
 		t.Errorf("a token that was cut short gave %v", err)
 	}
 
@@ -40,7 +40,7 @@ func TestARememberedTokenEndsWithItsKey(t *testing.T) {
 	clock.Advance(time.Hour)
 	must(st.InTx(ctx, func(tx *store.Tx) error { return issuer.Sweep(ctx, tx) }))
 	must(issuer.Reload(ctx))
-	if _, err := issuer.Parse(signed); !errors.Is(err, token.ErrInvalid) {
+	if _, err := issuer.Parse(ctx, signed); !errors.Is(err, token.ErrInvalid) {
 		t.Errorf("a token of a removed key gave %v", err)
 	}
 }
