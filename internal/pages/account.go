@@ -77,9 +77,10 @@ type confirmation struct {
 // for want of a recent proof, goes to the sign-in page and comes back.
 func (s *Site) accountPage(tab string, handler func(*desk) error) http.Handler {
 	return s.Handle(func(w http.ResponseWriter, r *http.Request) error {
-		d := &desk{Printer: s.Printer(r), site: s, w: w, r: r, tab: tab, back: r.URL.RequestURI()}
+		d := &desk{site: s, w: w, r: r, tab: tab, back: r.URL.RequestURI()}
 		var err error
 		if d.caller, err = s.Caller(r); err == nil {
+			d.Printer = s.printerFor(r, d.caller.User)
 			err = handler(d)
 		}
 		switch {

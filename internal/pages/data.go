@@ -50,9 +50,12 @@ func (d *desk) erase() error {
 }
 
 func (s *Site) showErased(w http.ResponseWriter, r *http.Request) error {
-	if _, err := s.Caller(r); err == nil {
+	switch _, err := s.Caller(r); {
+	case err == nil:
 		http.Redirect(w, r, home, http.StatusSeeOther)
-	} else {
+	case fault.As(err) == nil:
+		return err
+	default:
 		s.Render(w, r, http.StatusOK, "account-erased", nil)
 	}
 	return nil

@@ -81,25 +81,32 @@ func (s *Site) Caller(r *http.Request) (*sessions.Caller, error) {
 }
 
 // Printer speaks the language of a request.
-func (s *Site) Printer(r *http.Request) i18n.Printer {
-	p, _ := s.reader(r)
-	return p
+func (s *Site) Printer(r *http.Request) i18n.Printer { return s.printerFor(r, s.reader(r)) }
+
+func (s *Site) printerFor(r *http.Request, user *identities.User) i18n.Printer {
+	var locale string
+	if user != nil && user.Locale != nil {
+		locale = *user.Locale
+	}
+	return s.Languages.Choose(locale, r.Header.Get("Accept-Language"))
 }
 
-func (s *Site) reader(r *http.Request) (p i18n.Printer, user *identities.User) {
-	var locale string
+// reader is whoever is signed in, or nil.
+func (s *Site) reader(r *http.Request) *identities.User {
 	if caller, err := s.Caller(r); err == nil {
-		if user = caller.User; user.Locale != nil {
-			locale = *user.Locale
-		}
+		return caller.User
 	}
-	return s.Languages.Choose(locale, r.Header.Get("Accept-Language")), user
+	return nil
 }
 
 // Render answers with templates/NAME.html, which finds data at .Data.
 func (s *Site) Render(w http.ResponseWriter, r *http.Request, status int, name string, data any) {
+	s.renderFor(w, r, s.reader(r), status, name, data)
+}
+
+func (s *Site) renderFor(w http.ResponseWriter, r *http.Request, user *identities.User, status int, name string, data any) {
 	s.guard(w)
-	p, user := s.reader(r)
+	p := s.printerFor(r, user)
 	framed, _ := data.(*accountScreen)
 	var body bytes.Buffer
 	page, err := s.template(name, p)
@@ -118,7 +125,12 @@ func (s *Site) Render(w http.ResponseWriter, r *http.Request, status int, name s
 // Refuse answers with a page that says what went wrong.
 func (s *Site) Refuse(w http.ResponseWriter, r *http.Request, err error) {
 	refusal := s.Edge.Present(r.Context(), err)
-	s.Render(w, r, web.Announce(w, refusal), "refusal", refusal)
+	var user *identities.User
+	// Asking a stalled store again would use up the time that is left to answer.
+	if fault.As(err) != nil || refusal.Code != fault.Unavailable {
+		user = s.reader(r)
+	}
+	s.renderFor(w, r, user, web.Announce(w, refusal), "refusal", refusal)
 }
 
 type templateKey struct{ name, language string }

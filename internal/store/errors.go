@@ -13,7 +13,10 @@ import (
 	sqlitecode "modernc.org/sqlite/lib"
 )
 
-var errStandby = errors.New("the database is a standby, and takes no writes")
+var (
+	errStandby      = errors.New("the database is a standby, and takes no writes")
+	errNoConnection = errors.New("cannot connect")
+)
 
 // IsDuplicate reports whether err is the violation of a unique index. It goes
 // by code, as the message depends on the server's language.
@@ -26,6 +29,9 @@ func IsDuplicate(err error) bool {
 // IsUnavailable reports whether err means that the store is away or overloaded,
 // so that the same call may work later.
 func IsUnavailable(err error) bool {
+	if errors.Is(err, errNoConnection) {
+		return true
+	}
 	if state := sqlState(err); state != "" {
 		switch state[:2] {
 		case "08", "40", "53", "57", "58": // Connection, rollback, resources, shutdown or time-out, system.
@@ -34,7 +40,7 @@ func IsUnavailable(err error) bool {
 		return state == "25006" // Read-only: a standby that is not promoted yet.
 	}
 	switch sqliteCode(err) & 0xff {
-	case sqlitecode.SQLITE_BUSY, sqlitecode.SQLITE_FULL, sqlitecode.SQLITE_IOERR, sqlitecode.SQLITE_INTERRUPT:
+	case sqlitecode.SQLITE_BUSY, sqlitecode.SQLITE_FULL, sqlitecode.SQLITE_IOERR, sqlitecode.SQLITE_INTERRUPT, sqlitecode.SQLITE_CANTOPEN:
 		return true
 	}
 	if _, ok := errors.AsType[net.Error](err); ok {

@@ -51,11 +51,23 @@ func postgresPool(config pq.Config, size int, patience time.Duration) (*sql.DB, 
 	if config.BinaryParameters {
 		source = textJSONConnector{connector}
 	}
-	db := sql.OpenDB(source)
+	db := sql.OpenDB(markingConnector{source})
 	db.SetMaxOpenConns(size)
 	db.SetMaxIdleConns(size)
 	db.SetConnMaxLifetime(30 * time.Minute)
 	return db, nil
+}
+
+// markingConnector marks every failure to connect as such. The causes are too many
+// to list, and some have no code: a certificate, a password, a standby, a closed database.
+type markingConnector struct{ driver.Connector }
+
+func (c markingConnector) Connect(ctx context.Context) (driver.Conn, error) {
+	conn, err := c.Connector.Connect(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", errNoConnection, err)
+	}
+	return conn, nil
 }
 
 // migratePostgres holds the lock in a transaction of its own, since a lock held

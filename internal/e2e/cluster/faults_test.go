@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
@@ -73,6 +74,7 @@ func (o outage) wantAllUnavailable() {
 		"userinfo": func() reply { return o.call("/api/userinfo", token, nil) },
 		"refresh":  func() reply { return o.refresh(o.bystander.text("refreshToken")) },
 		"sign-in":  func() reply { return o.signIn("bystander@example.com", firstPassword) },
+		"gateway":  func() reply { return o.call("/api/gateway/check", token, nil) },
 		"readyz":   func() reply { return o.call("/readyz", "", nil) },
 	} {
 		calls.Go(func() { o.wantUnavailable(name, call) })
@@ -127,6 +129,35 @@ func TestNodesFollowAPromotedStandby(t *testing.T) {
 	standby.promote()
 
 	o.finish(standby.open(), 1)
+	o.wantStillSignedIn()
+}
+
+// A database that is up may still turn connections away, and for many reasons.
+func TestNodeOutlivesADatabaseThatRefusesConnections(t *testing.T) {
+	t.Parallel()
+	pg := newPostgres(t)
+	operator := openDB(t, "postgres", strings.Replace(pg.urlAt(pg.port), "/postgres?", "/template1?", 1))
+	operator.SetMaxOpenConns(1)
+	run := func(statement string) {
+		_, err := operator.ExecContext(t.Context(), statement)
+		must(t, err)
+	}
+	o := beforeOutage(newSite(t, 1, "DATABASE_URL="+pg.urlAt(pg.port)+"&target_session_attrs=read-write"))
+	for _, fault := range []struct{ begin, end string }{
+		{"ALTER DATABASE postgres ALLOW_CONNECTIONS false", "ALTER DATABASE postgres ALLOW_CONNECTIONS true"},
+		{"ALTER DATABASE postgres SET default_transaction_read_only = on", "ALTER DATABASE postgres RESET ALL"},
+		{"ALTER ROLE postgres PASSWORD 'another'", "ALTER ROLE postgres PASSWORD '" + pg.password + "'"},
+	} {
+		run(fault.begin)
+		eventually(t, "the node has no connection left", func() bool {
+			run("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'postgres'")
+			return count(t, operator, "pg_stat_activity WHERE datname = 'postgres'") == 0
+		})
+		o.wantAllUnavailable()
+		run(fault.end)
+		o.awaitService()
+	}
+	o.finish(pg.open(), 1)
 	o.wantStillSignedIn()
 }
 

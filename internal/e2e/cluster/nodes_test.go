@@ -2,7 +2,10 @@
 
 package cluster
 
-import "testing"
+import (
+	"os/exec"
+	"testing"
+)
 
 func TestNodesShareEveryFlow(t *testing.T) {
 	t.Parallel()
@@ -20,6 +23,31 @@ func TestNodesShareEveryFlowWithOneConnectionEach(t *testing.T) {
 	t.Parallel()
 	pg := newPostgres(t)
 	shareEveryFlow(pg, newSite(t, 2, "DATABASE_URL="+pg.urlAt(pg.port), "DATABASE_MAX_CONNECTIONS=1"))
+}
+
+func TestNodesPublishARotatedKeyWithNoRestart(t *testing.T) {
+	t.Parallel()
+	pg := newPostgres(t)
+	s := newSite(t, 2, "DATABASE_URL="+pg.urlAt(pg.port))
+	ada := s.signUp("ada@example.com", withPassword(firstPassword))
+	// A node that has yet to serve the key set would read it afresh.
+	published := func(n *node) string {
+		return s.want(n.call("/.well-known/jwks.json", "", nil)).text(`keys.#(alg=="ES256")#|#`)
+	}
+	for _, n := range s.nodes {
+		if keys := published(n); keys != "1" {
+			t.Fatalf("a new node publishes %s keys", keys)
+		}
+	}
+
+	rotate := exec.CommandContext(t.Context(), binary, "keys", "rotate")
+	rotate.Env, rotate.Dir = s.nodes[0].environ, t.TempDir()
+	must(t, rotate.Run())
+
+	for _, n := range s.nodes {
+		eventually(t, "the new key is published", func() bool { return published(n) == "2" })
+		s.want(n.call("/api/userinfo", ada.text("accessToken"), nil))
+	}
 }
 
 // shareEveryFlow takes two nodes that started together on an empty database.
