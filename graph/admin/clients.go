@@ -42,6 +42,7 @@ func (r mutationResolver) CreateClient(ctx context.Context, input CreateClientIn
 		Name: input.Name, Scopes: input.Scopes.Value(), RedirectURIs: input.RedirectUris.Value(), Public: orDefault(input.Public.Value(), false),
 		FirstParty: orDefault(input.FirstParty.Value(), false), AssignedOnly: orDefault(input.AssignedOnly.Value(), false),
 		PostLogoutRedirectURIs: input.PostLogoutRedirectUris.Value(), IDTokenAlgorithm: orDefault(input.IDTokenAlgorithm.Value(), ""),
+		Allowance: clients.Allowance{GrantTypes: input.GrantTypes.Value(), PersonScopes: input.PersonScopes.Value()},
 	}))
 }
 
@@ -50,6 +51,7 @@ func (r mutationResolver) UpdateClient(ctx context.Context, id string, input Upd
 		Name: input.Name.Value(), Scopes: givenList(input.Scopes), RedirectURIs: givenList(input.RedirectUris),
 		FirstParty: input.FirstParty.Value(), AssignedOnly: input.AssignedOnly.Value(),
 		PostLogoutRedirectURIs: givenList(input.PostLogoutRedirectUris), IDTokenAlgorithm: input.IDTokenAlgorithm.Value(),
+		GrantTypes: givenList(input.GrantTypes), PersonScopes: givenList(input.PersonScopes),
 	}))
 }
 

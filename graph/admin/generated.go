@@ -97,6 +97,7 @@ type MutationResolver interface {
 	RemoveDevice(ctx context.Context, userID string, id string) (*UserPayload, error)
 	RevokeSession(ctx context.Context, userID string, id string) (*UserPayload, error)
 	RevokeSessions(ctx context.Context, id string) (*UserPayload, error)
+	RevokeAllSessions(ctx context.Context) (*admin.Revocation, error)
 	CreateWebhook(ctx context.Context, input CreateWebhookInput) (*WebhookSecretPayload, error)
 	UpdateWebhook(ctx context.Context, id string, input UpdateWebhookInput) (*WebhookPayload, error)
 	RotateWebhookSecret(ctx context.Context, id string) (*WebhookSecretPayload, error)
@@ -431,6 +432,10 @@ func (ec *executionContext) childFields_Client(ctx context.Context, field graphq
 		return ec.fieldContext_Client_postLogoutRedirectUris(ctx, field)
 	case "idTokenAlgorithm":
 		return ec.fieldContext_Client_idTokenAlgorithm(ctx, field)
+	case "grantTypes":
+		return ec.fieldContext_Client_grantTypes(ctx, field)
+	case "personScopes":
+		return ec.fieldContext_Client_personScopes(ctx, field)
 	case "devices":
 		return ec.fieldContext_Client_devices(ctx, field)
 	case "createdAt":
@@ -605,6 +610,16 @@ func (ec *executionContext) childFields_ResendDeliveriesPayload(ctx context.Cont
 		return ec.fieldContext_ResendDeliveriesPayload_queued(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ResendDeliveriesPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_RevocationPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "count":
+		return ec.fieldContext_RevocationPayload_count(ctx, field)
+	case "finished":
+		return ec.fieldContext_RevocationPayload_finished(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RevocationPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3405,6 +3420,52 @@ func (ec *executionContext) fieldContext_Client_idTokenAlgorithm(_ context.Conte
 	return graphql.NewScalarFieldContext("Client", field, false, false, "SigningAlgorithm")
 }
 
+func (ec *executionContext) _Client_grantTypes(ctx context.Context, field graphql.CollectedField, obj *clients.Client) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Client_grantTypes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.GrantTypes, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Client_grantTypes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Client", field, false, false, "String")
+}
+
+func (ec *executionContext) _Client_personScopes(ctx context.Context, field graphql.CollectedField, obj *clients.Client) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Client_personScopes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PersonScopes, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Client_personScopes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Client", field, false, false, "String")
+}
+
 func (ec *executionContext) _Client_devices(ctx context.Context, field graphql.CollectedField, obj *clients.Client) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -5885,6 +5946,38 @@ func (ec *executionContext) fieldContext_Mutation_revokeSessions(ctx context.Con
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_revokeAllSessions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_revokeAllSessions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Mutation().RevokeAllSessions(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *admin.Revocation) graphql.Marshaler {
+			return ec.marshalNRevocationPayload2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋadminᚐRevocation(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_revokeAllSessions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RevocationPayload(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_createWebhook(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7117,6 +7210,52 @@ func (ec *executionContext) _ResendDeliveriesPayload_queued(ctx context.Context,
 }
 func (ec *executionContext) fieldContext_ResendDeliveriesPayload_queued(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ResendDeliveriesPayload", field, false, false, "Int")
+}
+
+func (ec *executionContext) _RevocationPayload_count(ctx context.Context, field graphql.CollectedField, obj *admin.Revocation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RevocationPayload_count(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Count, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RevocationPayload_count(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RevocationPayload", field, false, false, "Int")
+}
+
+func (ec *executionContext) _RevocationPayload_finished(ctx context.Context, field graphql.CollectedField, obj *admin.Revocation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RevocationPayload_finished(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Finished, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RevocationPayload_finished(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RevocationPayload", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _Role_id(ctx context.Context, field graphql.CollectedField, obj *admin.Role) (ret graphql.Marshaler) {
@@ -10215,7 +10354,7 @@ func (ec *executionContext) unmarshalInputCreateClientInput(ctx context.Context,
 		asMap["idTokenAlgorithm"] = "RS256"
 	}
 
-	fieldsInOrder := [...]string{"name", "scopes", "public", "firstParty", "assignedOnly", "redirectUris", "postLogoutRedirectUris", "idTokenAlgorithm"}
+	fieldsInOrder := [...]string{"name", "scopes", "public", "firstParty", "assignedOnly", "redirectUris", "postLogoutRedirectUris", "idTokenAlgorithm", "grantTypes", "personScopes"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -10278,6 +10417,20 @@ func (ec *executionContext) unmarshalInputCreateClientInput(ctx context.Context,
 				return it, err
 			}
 			it.IDTokenAlgorithm = graphql.OmittableOf(data)
+		case "grantTypes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("grantTypes"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GrantTypes = graphql.OmittableOf(data)
+		case "personScopes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("personScopes"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.PersonScopes = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -10710,7 +10863,7 @@ func (ec *executionContext) unmarshalInputUpdateClientInput(ctx context.Context,
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"name", "scopes", "firstParty", "assignedOnly", "redirectUris", "postLogoutRedirectUris", "idTokenAlgorithm"}
+	fieldsInOrder := [...]string{"name", "scopes", "firstParty", "assignedOnly", "redirectUris", "postLogoutRedirectUris", "idTokenAlgorithm", "grantTypes", "personScopes"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -10766,6 +10919,20 @@ func (ec *executionContext) unmarshalInputUpdateClientInput(ctx context.Context,
 				return it, err
 			}
 			it.IDTokenAlgorithm = graphql.OmittableOf(data)
+		case "grantTypes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("grantTypes"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GrantTypes = graphql.OmittableOf(data)
+		case "personScopes":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("personScopes"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.PersonScopes = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -11597,6 +11764,16 @@ func (ec *executionContext) _Client(ctx context.Context, sel ast.SelectionSet, o
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "grantTypes":
+			out.Values[i] = ec._Client_grantTypes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "personScopes":
+			out.Values[i] = ec._Client_personScopes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "devices":
 			out.Values[i] = ec._Client_devices(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -12255,6 +12432,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "revokeAllSessions":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_revokeAllSessions(ctx, field)
+			})
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createWebhook":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_createWebhook(ctx, field)
@@ -12658,6 +12842,44 @@ func (ec *executionContext) _ResendDeliveriesPayload(ctx context.Context, sel as
 			out.Values[i] = graphql.MarshalString("ResendDeliveriesPayload")
 		case "queued":
 			out.Values[i] = ec._ResendDeliveriesPayload_queued(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var revocationPayloadImplementors = []string{"RevocationPayload"}
+
+func (ec *executionContext) _RevocationPayload(ctx context.Context, sel ast.SelectionSet, obj *admin.Revocation) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, revocationPayloadImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("RevocationPayload")
+		case "count":
+			out.Values[i] = ec._RevocationPayload_count(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "finished":
+			out.Values[i] = ec._RevocationPayload_finished(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -14374,6 +14596,14 @@ func (ec *executionContext) marshalNResendDeliveriesPayload2ᚖgithubᚗcomᚋse
 		return graphql.Null
 	}
 	return ec._ResendDeliveriesPayload(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNRevocationPayload2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋadminᚐRevocation(ctx context.Context, sel ast.SelectionSet, v *admin.Revocation) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "RevocationPayload!")
+		return graphql.Null
+	}
+	return ec._RevocationPayload(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalNRole2ᚖgithubᚗcomᚋselfsameᚑidᚋselfsameᚋinternalᚋadminᚐRole(ctx context.Context, sel ast.SelectionSet, v *admin.Role) graphql.Marshaler {

@@ -47,6 +47,7 @@ models:
   DeviceType: { model: github.com/selfsame-id/selfsame/internal/devices.Type }
   DeviceStatus: { model: github.com/selfsame-id/selfsame/internal/devices.Status }
   Session: { model: github.com/selfsame-id/selfsame/internal/sessions.Session }
+  RevocationPayload: { model: github.com/selfsame-id/selfsame/internal/admin.Revocation }
   UserConnection: { model: github.com/selfsame-id/selfsame/internal/admin.UserPage }
 
   User: { model: github.com/selfsame-id/selfsame/internal/admin.User }

@@ -105,6 +105,10 @@ type CreateClientInput struct {
 	RedirectUris           graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
 	PostLogoutRedirectUris graphql.Omittable[[]string] `json:"postLogoutRedirectUris,omitempty"`
 	IDTokenAlgorithm       graphql.Omittable[*string]  `json:"idTokenAlgorithm,omitempty"`
+	// All of them where omitted, and none where empty.
+	GrantTypes graphql.Omittable[[]string] `json:"grantTypes,omitempty"`
+	// All of them where omitted, and none where empty.
+	PersonScopes graphql.Omittable[[]string] `json:"personScopes,omitempty"`
 }
 
 type CreateUserInput struct {
@@ -219,6 +223,8 @@ type UpdateClientInput struct {
 	RedirectUris           graphql.Omittable[[]string] `json:"redirectUris,omitempty"`
 	PostLogoutRedirectUris graphql.Omittable[[]string] `json:"postLogoutRedirectUris,omitempty"`
 	IDTokenAlgorithm       graphql.Omittable[*string]  `json:"idTokenAlgorithm,omitempty"`
+	GrantTypes             graphql.Omittable[[]string] `json:"grantTypes,omitempty"`
+	PersonScopes           graphql.Omittable[[]string] `json:"personScopes,omitempty"`
 }
 
 // Leaves an omitted field alone and clears one set to null. A list or an object replaces the whole.

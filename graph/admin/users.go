@@ -120,3 +120,8 @@ func (r mutationResolver) RevokeSession(ctx context.Context, userID, id string) 
 func (r mutationResolver) RevokeSessions(ctx context.Context, id string) (*UserPayload, error) {
 	return userPayload(r.admin.RevokeSessions(ctx, web.ID(id)))
 }
+
+func (r mutationResolver) RevokeAllSessions(ctx context.Context) (*admin.Revocation, error) {
+	done, err := r.admin.RevokeAllSessions(ctx)
+	return &done, err
+}

@@ -34,6 +34,8 @@ type Service struct {
 	Gallery   securityimage.Gallery
 	// UndoPage is what the link that undoes a change of email opens.
 	UndoPage string
+	// AcceptOldPassword lets it stand in for a recent authentication when a password is changed.
+	AcceptOldPassword bool
 
 	watches watches
 }

@@ -17,13 +17,13 @@ import (
 type PasswordChange struct {
 	Kind string
 	New  secret.Plain
-	// Old, if given, stands in for a recent authentication.
+	// Old, if given, may stand in for a recent authentication.
 	Old *secret.Plain
 }
 
 // ChangePassword sets a password, and ends the other sessions and every pending code.
 func (s *Service) ChangePassword(ctx context.Context, caller *sessions.Caller, change PasswordChange) (*identities.User, error) {
-	if change.Old == nil || s.IsShort(change.Kind) {
+	if change.Old == nil || !s.AcceptOldPassword || s.IsShort(change.Kind) {
 		if err := caller.RequireRecent(s.Store.Now()); err != nil {
 			return nil, err
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/erasure"
@@ -36,6 +37,8 @@ type Service struct {
 	SignUp   *signup.Service
 	Recovery *recovery.Service
 	Webhooks *webhooks.Service
+	// EndOnSuspension keeps sessions from coming back when a suspension is lifted.
+	EndOnSuspension bool
 }
 
 // Authorize lets in a client with the scope admin. What is done with the context is recorded as its doing.
@@ -63,7 +66,12 @@ func (s *Service) change(ctx context.Context, id uuid.UUID, fn edit) (*User, err
 		if person.AnonymizedAt != nil {
 			return nil, errAnonymized
 		}
+		wasSuspended := s.suspended(tx, person)
 		event, err := fn(tx, person)
+		// A suspension by the dates begins unseen, but only a change can lift it.
+		if err == nil && s.EndOnSuspension && (wasSuspended || s.suspended(tx, person)) {
+			_, err = sessions.EndAll(ctx, tx, person.ID)
+		}
 		if err == nil && event.Type != "" {
 			err = s.Audit.Record(ctx, tx, person, event)
 		}
@@ -72,6 +80,10 @@ func (s *Service) change(ctx context.Context, id uuid.UUID, fn edit) (*User, err
 		}
 		return s.reload(ctx, tx.Client, id, tx.Now)
 	})
+}
+
+func (s *Service) suspended(tx *store.Tx, person *identities.Person) bool {
+	return identities.Status(person.Identity, tx.Now, s.Store.PasswordMaxAge) == activation.Suspended
 }
 
 // Anonymize erases a person's data for good. With blockReturn their address cannot sign up again.

@@ -149,6 +149,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 		Store: st, Sessions: a.sessions, Limits: a.signIn.Limits, Audit: events, Directory: a.signIn.Directory,
 		Eraser: &erasure.Eraser{Outbox: a.outbox, Audit: events},
 		Mail:   mailer, UndoPage: cmp.Or(cfg.Links.Undo, cfg.PublicURL+"/link/undo"), Gallery: securityimage.Gallery(cfg.PublicURL),
+		AcceptOldPassword: cfg.Reauthentication.AcceptOldPassword,
 	}
 	if a.account.SMS, err = a.texter(); err != nil {
 		return err
@@ -161,7 +162,7 @@ func (a *App) wire(ctx context.Context) (err error) {
 	a.Admin = &admin.Service{
 		Store: st, Directory: a.signIn.Directory, Methods: a.signIn.Methods, Sessions: a.sessions, Audit: events, Mail: mailer, Eraser: a.account.Eraser,
 		Questions: admin.Questions{Asker: a.account.Asker, State: answersState, Hashes: a.hashes},
-		SignUp:    a.signUp, Recovery: a.recovery,
+		SignUp:    a.signUp, Recovery: a.recovery, EndOnSuspension: cfg.Session.EndOnSuspension,
 	}
 	a.Admin.Gate = clients.Gate{Store: st, Tokens: a.Tokens}
 	a.Admin.Webhooks = webhooks.New(st, a.outbox, events)
@@ -184,6 +185,7 @@ func (a *App) sessionSettings() sessions.Settings {
 		InactivityTimeout: a.config.Session.InactivityTimeout,
 		RequireLoginAfter: a.config.Session.RequireLoginAfter,
 		RefreshGrace:      a.config.Session.RefreshGrace,
+		ReplaceTokens:     a.config.Reauthentication.ReplaceTokens,
 	}
 	if !a.config.Reauthentication.Disabled {
 		settings.RecentAuth = a.config.Reauthentication.Interval

@@ -60,7 +60,10 @@ func (a *App) offerMethods(mailer *mail.Mailer) error {
 func (a *App) passwordMethod() *password.Method {
 	cfg := a.config.Password
 	_, host, _ := strings.Cut(a.config.PublicURL, "://")
-	policy := password.Policy{ServiceWords: password.WordsOf(a.config.AppName, host)}
+	policy := password.Policy{
+		ServiceWords: password.WordsOf(append([]string{a.config.AppName, host}, cfg.ForbiddenWords...)...),
+		Forbidden:    password.Forbid(cfg.ForbiddenWords),
+	}
 	for _, k := range cfg.AllKinds() {
 		policy.Kinds = append(policy.Kinds, password.Kind{
 			Kind:      method.Kind{Name: k.Kind, Short: k.Short(), Attempts: k.Attempts},

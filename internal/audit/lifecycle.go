@@ -12,3 +12,6 @@ const (
 	PasswordExpired    Type = "password.expired"
 	PasswordReset      Type = "password.reset"
 )
+
+// AllSessionsRevoked is one event for the end of everybody's sessions.
+const AllSessionsRevoked Type = "users.sessions_revoked"

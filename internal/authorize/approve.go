@@ -128,6 +128,9 @@ func (s *Service) Answer(ctx context.Context, handle secret.Plain, browser Brows
 	if err != nil {
 		return Step{}, err
 	}
+	if err := permit(a.client, clients.GrantCode, a.Scopes...); err != nil {
+		return s.refuse(ctx, a, err)
+	}
 	caller, signIn, err := s.person(ctx, a)
 	switch {
 	case err != nil:
@@ -181,6 +184,9 @@ func (s *Service) person(ctx context.Context, a attempt) (*sessions.Caller, *Sig
 }
 
 func (s *Service) next(ctx context.Context, a attempt) (Step, error) {
+	if err := permit(a.client, clients.GrantCode, a.Scopes...); err != nil {
+		return Step{}, err
+	}
 	caller, signIn, err := s.person(ctx, a)
 	if err != nil || signIn != nil {
 		return Step{SignIn: signIn}, err

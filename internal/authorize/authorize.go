@@ -4,6 +4,7 @@
 package authorize
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -12,7 +13,6 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/fault"
-	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/signin"
 	"github.com/selfsame-id/selfsame/internal/token"
 )
@@ -23,9 +23,6 @@ type Service struct {
 	Issuer *token.Issuer
 }
 
-// Scopes are those that a person can grant.
-var Scopes = []string{sessions.ScopeOpenID, sessions.ScopeProfile, sessions.ScopeEmail, sessions.ScopePhone, sessions.ScopeOffline}
-
 // PersonScopes reads the scope parameter of a request for a person's tokens. It drops
 // unknown scopes, as OpenID Connect asks, and refuses those that only a client can hold.
 func PersonScopes(scope string) ([]string, error) {
@@ -33,13 +30,18 @@ func PersonScopes(scope string) ([]string, error) {
 	if slices.Contains(asked, clients.ScopeAdmin) || slices.Contains(asked, clients.ScopeUserinfo) {
 		return nil, protocol.ErrInvalidScope().WithDescription("The scopes admin and userinfo belong to clients, and no person can grant them.")
 	}
-	return slices.DeleteFunc(slices.Clone(Scopes), func(known string) bool { return !slices.Contains(asked, known) }), nil
+	return slices.DeleteFunc(slices.Clone(clients.PersonScopes), func(known string) bool { return !slices.Contains(asked, known) }), nil
 }
 
 // Client authenticates a client, or refuses it with invalid_client.
 func (s *Service) Client(ctx context.Context, credentials clients.Credentials) (*clients.Client, error) {
 	client, err := clients.Identify(ctx, s.Store, credentials)
 	return client, as(protocol.ErrInvalidClient, err)
+}
+
+// permit refuses a grant type or scopes that are outside a client's allowance.
+func permit(client *clients.Client, grantType string, scopes ...string) error {
+	return cmp.Or(as(protocol.ErrUnauthorizedClient, client.Permit(grantType)), as(protocol.ErrInvalidScope, client.PermitScopes(scopes)))
 }
 
 // as gives a refusal its OAuth error code, and passes any other error, or nil, through.

@@ -71,10 +71,7 @@ func (s *Service) Introspect(ctx context.Context, asker *clients.Client, token s
 	if err != nil {
 		return nil, err
 	}
-	owner := clients.BuiltIn
-	if id := caller.Session.ClientID; id != nil {
-		owner = id.String()
-	}
+	owner := sessions.Audience(caller.Session.ClientID)
 	isAccess := !caller.TokenExpiry().IsZero()
 	if owner != asker.ID.String() && (!isAccess || !slices.Contains(asker.Scopes, clients.ScopeUserinfo)) {
 		return &protocol.IntrospectionResponse{}, nil

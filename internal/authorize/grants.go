@@ -39,7 +39,7 @@ func (s *Service) AdmitPassword(client *clients.Client, kind string) error {
 	case !s.OffersPassword(kind):
 		return protocol.ErrUnsupportedGrantType().WithDescription("This service has no such kind of password.")
 	}
-	return nil
+	return permit(client, clients.GrantPassword)
 }
 
 // GrantByPassword signs a person in to a first-party client.
@@ -62,6 +62,9 @@ func (s *Service) gate() clients.Gate { return clients.Gate{Store: s.Store, Toke
 func (s *Service) GrantToClient(ctx context.Context, client *clients.Client, credentials clients.Credentials, scopes []string) (*protocol.AccessTokenResponse, error) {
 	if client.Public {
 		return nil, protocol.ErrUnauthorizedClient().WithDescription("A public client has no secret, so it can get no token of its own.")
+	}
+	if err := permit(client, clients.GrantCredentials); err != nil {
+		return nil, err
 	}
 	issued, err := s.gate().Issue(ctx, credentials, scopes)
 	if errors.Is(err, clients.ErrScope) || errors.Is(err, clients.ErrNoScope) {

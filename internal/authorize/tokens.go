@@ -29,6 +29,9 @@ func invalidGrant(description string) error {
 
 // Exchange spends a code.
 func (s *Service) Exchange(ctx context.Context, client *clients.Client, in Exchange) (*protocol.AccessTokenResponse, error) {
+	if err := permit(client, clients.GrantCode); err != nil {
+		return nil, err
+	}
 	row, r, err := s.checkCode(ctx, client, in)
 	if err != nil {
 		return nil, err
@@ -83,6 +86,9 @@ func (s *Service) reused(ctx context.Context, row *ent.Authorization) error {
 
 // Renew trades a refresh token for new tokens. They keep all the session's scopes, even where scope names fewer.
 func (s *Service) Renew(ctx context.Context, client *clients.Client, refreshToken secret.Plain, scope string) (*protocol.AccessTokenResponse, error) {
+	if err := permit(client, clients.GrantRefresh); err != nil {
+		return nil, err
+	}
 	if refreshToken == "" {
 		return nil, invalid("refresh_token is required.")
 	}
@@ -109,6 +115,9 @@ func (s *Service) Respond(ctx context.Context, client *clients.Client, credentia
 	response := &protocol.AccessTokenResponse{
 		TokenType: protocol.BearerToken, AccessToken: credentials.AccessToken.Reveal(), RefreshToken: credentials.RefreshToken.Reveal(),
 		ExpiresIn: uint64(credentials.Lifetime.Seconds()), Scope: caller.Session.Scopes(),
+	}
+	if client.Permit(clients.GrantRefresh) != nil {
+		response.RefreshToken = ""
 	}
 	if !slices.Contains(response.Scope, sessions.ScopeOpenID) {
 		return response, nil

@@ -9,14 +9,17 @@ import (
 )
 
 var (
-	errNoRole    = fault.New(fault.Forbidden, "This needs a role that you do not have.")
-	errElsewhere = fault.New(fault.Forbidden, "This needs a session that acts for another organization, or for none.")
-	errOneFactor = fault.New(fault.Forbidden, "This needs a sign-in with two factors.")
+	errOtherClient = fault.New(fault.Forbidden, "This needs a session of another client.")
+	errNoRole      = fault.New(fault.Forbidden, "This needs a role that you do not have.")
+	errElsewhere   = fault.New(fault.Forbidden, "This needs a session that acts for another organization, or for none.")
+	errOneFactor   = fault.New(fault.Forbidden, "This needs a sign-in with two factors.")
 )
 
 // Conditions are what a gateway asks of a caller beyond a session. The zero value asks nothing.
 type Conditions struct {
-	Role string
+	// Client, unless empty, is the id of the one whose session it must be.
+	Client string
+	Role   string
 	// Organization, unless nil, is the id of the one to act for, or empty for none.
 	Organization *string
 	MFA          bool
@@ -27,6 +30,8 @@ type Conditions struct {
 // last, so that nobody is sent to re-authenticate only to be refused for something else.
 func (s *Service) Admit(caller *sessions.Caller, want Conditions) error {
 	switch {
+	case want.Client != "" && want.Client != sessions.Audience(caller.Session.ClientID):
+		return errOtherClient
 	case want.Role != "" && !slices.Contains(caller.Grants.Roles, want.Role):
 		return errNoRole
 	case want.Organization != nil && *want.Organization != caller.Grants.OrganizationID():

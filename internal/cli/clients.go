@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
@@ -27,6 +28,8 @@ func clientFlags(command *cobra.Command, r *clients.Registration) {
 	flags.StringArrayVar(&r.RedirectURIs, "redirect-uri", nil, "a `URI` to which it may be returned; repeatable")
 	flags.StringArrayVar(&r.PostLogoutRedirectURIs, "post-logout-redirect-uri", nil, "a `URI` to which a logout may return; repeatable")
 	flags.StringVar(&r.IDTokenAlgorithm, "id-token-algorithm", "", "the `algorithm` that signs its ID tokens: RS256, as at first, or ES256")
+	flags.StringSliceVar(&r.GrantTypes, "grant-type", nil, "let it get tokens only by these `types`, of "+strings.Join(clients.GrantTypes, ", ")+"; repeatable")
+	flags.StringSliceVar(&r.PersonScopes, "person-scope", nil, "let a third party ask only for these `scopes`, of "+strings.Join(clients.PersonScopes, ", ")+"; repeatable")
 }
 
 func (c *commands) createClient() *cobra.Command {
@@ -115,6 +118,8 @@ func (c *commands) printingClient(
 		g.row("Redirect URIs", client.RedirectURIs)
 		g.row("After logout", client.PostLogoutRedirectURIs)
 		g.row("ID tokens", client.IDTokenAlgorithm)
+		g.row("Grant types", client.GrantTypes)
+		g.row("Person scopes", client.PersonScopes)
 		g.row("Created", client.CreatedAt)
 		for _, device := range client.Devices {
 			g.row("Device", device.ID, device.Status, device.Name, device.Network)
@@ -145,12 +150,14 @@ func (c *commands) updateClient() *cobra.Command {
 			FirstParty: ifGiven(command, "first-party", &r.FirstParty), AssignedOnly: ifGiven(command, "assigned-only", &r.AssignedOnly),
 			RedirectURIs: ifGiven(command, "redirect-uri", &r.RedirectURIs), IDTokenAlgorithm: ifGiven(command, "id-token-algorithm", &r.IDTokenAlgorithm),
 			PostLogoutRedirectURIs: ifGiven(command, "post-logout-redirect-uri", &r.PostLogoutRedirectURIs),
+			GrantTypes:             ifGiven(command, "grant-type", &r.GrantTypes), PersonScopes: ifGiven(command, "person-scope", &r.PersonScopes),
 		})
 	})
 	command.Example = `  selfsame clients update ID --scope "" --first-party=false`
 	clientFlags(command, &r)
 	command.Flags().StringVar(&r.Name, "name", "", "its new `name`")
-	command.MarkFlagsOneRequired("name", "scope", "first-party", "assigned-only", "redirect-uri", "post-logout-redirect-uri", "id-token-algorithm")
+	command.MarkFlagsOneRequired("name", "scope", "first-party", "assigned-only", "redirect-uri", "post-logout-redirect-uri", "id-token-algorithm",
+		"grant-type", "person-scope")
 	return command
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -13,11 +14,12 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/activation"
 	"github.com/selfsame-id/selfsame/internal/admin"
+	"github.com/selfsame-id/selfsame/internal/app"
 )
 
 func (c *commands) lifecycle() []*cobra.Command {
 	return []*cobra.Command{
-		c.createUser(), c.activateUser(), c.setActivation(), c.anonymizeUser(),
+		c.createUser(), c.activateUser(), c.setActivation(), c.anonymizeUser(), c.revokeAllSessions(),
 		c.withReason("suspend", "Refuse a user's sign-ins and sessions", (*admin.Service).Suspend),
 		c.withReason("deactivate", "Archive a user, and remove their passwords, assignments and sessions", (*admin.Service).Deactivate),
 		c.changeUser("unsuspend", "Undo a suspension", (*admin.Service).Unsuspend),
@@ -109,5 +111,33 @@ func (c *commands) anonymizeUser() *cobra.Command {
 	})
 	command.Flags().BoolVar(&blockReturn, "block-return", false, "keep the address from being used again")
 	command.Flags().BoolVar(&sure, "yes", false, "confirm that this cannot be undone")
+	return command
+}
+
+func (c *commands) revokeAllSessions() *cobra.Command {
+	var sure, asJSON bool
+	command := &cobra.Command{
+		Use: "revoke-all-sessions", Short: "End every session of every user", Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if !sure {
+				return errors.New("this signs everybody out: add --yes to go ahead")
+			}
+			return c.operate(cmd, func(ctx context.Context, a *app.App) error {
+				done, err := a.Admin.RevokeAllSessions(ctx)
+				switch {
+				case err != nil:
+					return fmt.Errorf("stopped after %d sessions, so run it again: %w", done.Count, err)
+				case !done.Finished:
+					return fmt.Errorf("time ran out after %d sessions, so run it again", done.Count)
+				case asJSON:
+					return jsonLines(c.Stdout, done)
+				}
+				_, err = fmt.Fprintf(c.Stdout, "Sessions ended: %d\n", done.Count)
+				return err
+			})
+		},
+	}
+	command.Flags().BoolVar(&sure, "yes", false, "confirm that everybody is to be signed out")
+	command.Flags().BoolVar(&asJSON, "json", false, "print the count as JSON")
 	return command
 }

@@ -1,6 +1,6 @@
 package clients
 
-// Check refuses a name, scopes or redirect URIs that a client cannot have.
+// Check refuses what a client cannot have.
 func (r Registration) Check() error {
 	_, err := r.clean()
 	return err

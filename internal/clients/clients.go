@@ -44,6 +44,7 @@ type Registration struct {
 	PostLogoutRedirectURIs []string
 	// IDTokenAlgorithm is RS256 where it is empty.
 	IDTokenAlgorithm string
+	Allowance
 }
 
 // Credentials identify a client.
@@ -76,6 +77,9 @@ func (r Registration) clean() (_ Registration, err error) {
 	if r.IDTokenAlgorithm = cmp.Or(r.IDTokenAlgorithm, token.RS256); r.IDTokenAlgorithm != token.RS256 && r.IDTokenAlgorithm != token.ES256 {
 		return r, fault.Invalid("idTokenAlgorithm", "ID tokens are signed with %s or %s.", token.RS256, token.ES256)
 	}
+	if r.Allowance, err = r.Allowance.clean(r.FirstParty); err != nil {
+		return r, err
+	}
 	r.PostLogoutRedirectURIs = append([]string{}, r.PostLogoutRedirectURIs...)
 	r.Scopes, r.RedirectURIs = append([]string{}, r.Scopes...), append([]string{}, r.RedirectURIs...)
 	slices.Sort(r.Scopes)
@@ -96,6 +100,7 @@ func Create(ctx context.Context, tx *store.Tx, log *audit.Log, r Registration) (
 	create := tx.Application.Create().SetName(r.Name).SetFirstParty(r.FirstParty).SetAssignedOnly(r.AssignedOnly).
 		SetScopes(r.Scopes).SetRedirectUris(r.RedirectURIs).SetPostLogoutRedirectUris(r.PostLogoutRedirectURIs).
 		SetIDTokenAlgorithm(r.IDTokenAlgorithm).SetCreatedAt(tx.Now)
+	r.WriteAllowance(create.Mutation())
 	var credentials Credentials
 	if !r.Public {
 		credentials.Secret = secret.NewToken()
@@ -121,8 +126,8 @@ func find(ctx context.Context, db *ent.Client, id string) (*ent.Application, err
 	return row, ent.MaskNotFound(err)
 }
 
-// FirstParty returns the id of a client that may use the REST flows, or nil for the built-in one.
-func FirstParty(ctx context.Context, db *ent.Client, id string) (*uuid.UUID, error) {
+// FirstParty returns the id of a client that may run a flow by this grant type, or nil for the built-in one.
+func FirstParty(ctx context.Context, db *ent.Client, id, grantType string) (*uuid.UUID, error) {
 	if id == "" || id == BuiltIn {
 		return nil, nil
 	}
@@ -134,6 +139,9 @@ func FirstParty(ctx context.Context, db *ent.Client, id string) (*uuid.UUID, err
 		return nil, fault.Invalid("clientId", "There is no such client.")
 	case !row.FirstParty:
 		return nil, fault.New(fault.Forbidden, "Only a first-party client may sign people in this way.").At("clientId")
+	}
+	if err := AllowanceOf(row).Permit(grantType); err != nil {
+		return nil, fault.At(err, "clientId")
 	}
 	return &row.ID, nil
 }

@@ -31,6 +31,8 @@ type Client struct {
 	IDTokenAlgorithm       string            `json:"idTokenAlgorithm"`
 	Devices                []*devices.Device `json:"devices"`
 	CreatedAt              time.Time         `json:"createdAt"`
+	// Allowance has both its lists spelled out.
+	Allowance
 }
 
 // List returns every client, oldest first.
@@ -83,6 +85,7 @@ func view(row *ent.Application) *Client {
 		ID: row.ID, Name: row.Name, Scopes: row.Scopes, Public: len(row.SecretHash) == 0, FirstParty: row.FirstParty,
 		AssignedOnly: row.AssignedOnly, RedirectURIs: row.RedirectUris, CreatedAt: row.CreatedAt,
 		PostLogoutRedirectURIs: append([]string{}, row.PostLogoutRedirectUris...), IDTokenAlgorithm: row.IDTokenAlgorithm,
+		Allowance: Allowance{GrantTypes: spellOut(row.GrantTypes, GrantTypes), PersonScopes: spellOut(row.PersonScopes, PersonScopes)},
 	}
 }
 
@@ -93,6 +96,7 @@ type Change struct {
 	FirstParty, AssignedOnly *bool
 	PostLogoutRedirectURIs   *[]string
 	IDTokenAlgorithm         *string
+	GrantTypes, PersonScopes *[]string
 }
 
 // Update applies a change to a client that is under lock, and returns the event to record, if anything was named.
@@ -108,14 +112,19 @@ func (c *Client) Update(ctx context.Context, tx *store.Tx, change Change) (audit
 
 		PostLogoutRedirectURIs: changed(&fields, "postLogoutRedirectUris", change.PostLogoutRedirectURIs, c.PostLogoutRedirectURIs),
 		IDTokenAlgorithm:       changed(&fields, "idTokenAlgorithm", change.IDTokenAlgorithm, c.IDTokenAlgorithm),
+		Allowance: Allowance{
+			GrantTypes:   changed(&fields, "grantTypes", change.GrantTypes, c.GrantTypes),
+			PersonScopes: changed(&fields, "personScopes", change.PersonScopes, c.PersonScopes),
+		},
 	}.clean()
 	if err != nil || len(fields) == 0 {
 		return audit.Event{}, err
 	}
-	return audit.Event{Type: audit.ClientUpdated, Details: audit.Details{"fields": fields, "scopes": r.Scopes}},
-		tx.Application.UpdateOneID(c.ID).SetName(r.Name).SetScopes(r.Scopes).SetFirstParty(r.FirstParty).
-			SetAssignedOnly(r.AssignedOnly).SetRedirectUris(r.RedirectURIs).
-			SetPostLogoutRedirectUris(r.PostLogoutRedirectURIs).SetIDTokenAlgorithm(r.IDTokenAlgorithm).Exec(ctx)
+	update := tx.Application.UpdateOneID(c.ID).SetName(r.Name).SetScopes(r.Scopes).SetFirstParty(r.FirstParty).
+		SetAssignedOnly(r.AssignedOnly).SetRedirectUris(r.RedirectURIs).
+		SetPostLogoutRedirectUris(r.PostLogoutRedirectURIs).SetIDTokenAlgorithm(r.IDTokenAlgorithm)
+	r.WriteAllowance(update.Mutation())
+	return audit.Event{Type: audit.ClientUpdated, Details: audit.Details{"fields": fields, "scopes": r.Scopes}}, update.Exec(ctx)
 }
 
 // changed returns the value after a change, and notes the field if the change names it.

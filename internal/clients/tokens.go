@@ -130,7 +130,7 @@ func (g Gate) Inspect(ctx context.Context, raw secret.Plain) (token.Client, erro
 	if err != nil {
 		return token.Client{}, err
 	}
-	if row == nil || revoked || claims.SecretMark != g.secretMark(row) {
+	if row == nil || revoked || claims.SecretMark != g.secretMark(row) || !allows(row.GrantTypes, GrantCredentials) {
 		return token.Client{}, ErrToken
 	}
 	claims.Scopes = heldBy(row, claims.Scopes)

@@ -106,8 +106,10 @@ type MFA struct {
 
 // Reauthentication guards security-critical operations.
 type Reauthentication struct {
-	Disabled bool          `key:"disabled" default:"false" doc:"Lets security-critical operations go without a recent proof."`
-	Interval time.Duration `key:"interval" default:"300" unit:"s" min:"1s" doc:"How recent that proof must be. A bare number is seconds."`
+	Disabled          bool          `key:"disabled" default:"false" doc:"Lets security-critical operations go without a recent proof."`
+	Interval          time.Duration `key:"interval" default:"300" unit:"s" min:"1s" doc:"How recent that proof must be. A bare number is seconds."`
+	AcceptOldPassword bool          `key:"acceptOldPassword" default:"true" doc:"Lets the old password stand in for that proof when a password is changed, with no second step."`
+	ReplaceTokens     bool          `key:"replaceTokens" default:"false" doc:"Makes a re-authentication end the session's earlier cookie and access tokens at once, and rotate its refresh token."`
 }
 
 // Session bounds sessions and their tokens.
@@ -117,13 +119,15 @@ type Session struct {
 	AccessTokenLifetime time.Duration `key:"accessTokenLifetime" default:"10m" min:"1s" doc:"How long an access token lasts."`
 	RefreshGrace        time.Duration `key:"refreshGrace" default:"10s" doc:"How long a spent refresh token still gets the same successor. May be 0s."`
 	CookieDomain        string        `key:"cookieDomain" doc:"Shares the session cookie with every host under this domain, for a gateway. It must be the host of publicUrl or a parent of it."`
+	EndOnSuspension     bool          `key:"endOnSuspension" default:"false" doc:"Makes a suspension end a person's sessions. Otherwise they work again once it is lifted."`
 }
 
 // Password holds the policy for passwords and the cost of hashing them.
 type Password struct {
-	MinLength int            `key:"minLength" default:"12" min:"8" max:"256" doc:"The fewest characters in a new password."`
-	Kinds     []PasswordKind `key:"kinds" doc:"Adds kinds of password to password, web, mobile, pin and puk, or changes those."`
-	MaxAge    time.Duration  `key:"maxAge" default:"off" zero:"off" min:"1s" doc:"How long a password lasts before its owner must replace it at sign-in, or off."`
+	MinLength      int            `key:"minLength" default:"12" min:"8" max:"256" doc:"The fewest characters in a new password."`
+	Kinds          []PasswordKind `key:"kinds" doc:"Adds kinds of password to password, web, mobile, pin and puk, or changes those."`
+	MaxAge         time.Duration  `key:"maxAge" default:"off" zero:"off" min:"1s" doc:"How long a password lasts before its owner must replace it at sign-in, or off."`
+	ForbiddenWords []string       `key:"forbiddenWords" doc:"Words that a new password may not be built on, such as the names of your company and products."`
 	// BreachCheckURL is empty when the check is off.
 	BreachCheckURL     string        `key:"breachCheckUrl" default:"https://api.pwnedpasswords.com" dev:"off" zero:"off" format:"baseUrl" doc:"A Pwned Passwords service, asked at URL/range/PREFIX, or off."`
 	BreachCheckTimeout time.Duration `key:"breachCheckTimeout" default:"2s" min:"1ms" doc:"How long to wait for that service before going on without it."`

@@ -9,6 +9,7 @@ import (
 	protocol "github.com/zitadel/oidc/v3/pkg/oidc"
 
 	"github.com/selfsame-id/selfsame/internal/authorize"
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/pages"
 	"github.com/selfsame-id/selfsame/internal/token"
 	"github.com/selfsame-id/selfsame/internal/web"
@@ -76,7 +77,7 @@ func (p *Provider) discovery(w http.ResponseWriter, _ *http.Request) {
 			EndSessionEndpoint:    issuer + logoutPath,
 			JwksURI:               issuer + keysPath,
 
-			ScopesSupported:                  authorize.Scopes,
+			ScopesSupported:                  clients.PersonScopes,
 			ClaimsSupported:                  authorize.Claims,
 			ResponseTypesSupported:           []string{string(protocol.ResponseTypeCode)},
 			ResponseModesSupported:           []string{string(protocol.ResponseModeQuery)},

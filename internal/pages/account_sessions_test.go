@@ -33,6 +33,18 @@ func TestOtherSessionsAreEnded(t *testing.T) {
 	wantSession(b, "password")
 }
 
+func TestThePagesGoOnWhereAReauthenticationEndsTheOldCookie(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t, "REAUTHENTICATION_REPLACE_TOKENS=true")
+	b, list := openTab(t, app, "/account/sessions")
+	app.Clock.Advance(6 * time.Minute)
+
+	list = list.Press("End all other sessions").Press("Continue", "password", apptest.Password)
+
+	wantUnsaid(t, list.Press("End all other sessions"), "End session")
+	wantSession(b, "password")
+}
+
 func TestDevicesAreAddedDisabledAndRemoved(t *testing.T) {
 	t.Parallel()
 	_, list := openTab(t, apptest.New(t), "/account/sessions")

@@ -15,6 +15,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/backend"
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/fault"
 )
 
@@ -73,6 +74,15 @@ func readConditions(rawQuery string) (backend.Conditions, error) {
 
 func readCondition(want *backend.Conditions, name, value string) error {
 	switch name {
+	case "client":
+		switch id, err := uuid.Parse(value); {
+		case value == clients.BuiltIn:
+			want.Client = value
+		case err == nil:
+			want.Client = id.String()
+		default:
+			return fault.Invalid(name, "client must be a client's id, or %s.", clients.BuiltIn)
+		}
 	case "role":
 		if err := access.CheckRoleName(name, value); err != nil {
 			return err
@@ -99,7 +109,7 @@ func readCondition(want *backend.Conditions, name, value string) error {
 		}
 		want.MaxAge = time.Duration(seconds) * time.Second
 	default:
-		return fault.Invalid(name, "There is no such condition. The gateway check takes role, organization, mfa and maxAge.")
+		return fault.Invalid(name, "There is no such condition. The gateway check takes client, role, organization, mfa and maxAge.")
 	}
 	return nil
 }
@@ -109,6 +119,7 @@ func (a *API) documentGateway() {
 	op := a.operation(http.MethodGet, route{path: gatewayPath, summary: "Whether a reverse proxy should let a request through", security: bySession}, nil)
 	op.Description = "Every other HTTP method gets the same answer, and no body is read. A malformed, repeated or unknown condition gives 400."
 	op.Parameters = []*huma.Param{
+		{Name: "client", In: "query", Schema: text, Description: "The id of the client that the session must belong to, or selfsame for the built-in one."},
 		{Name: "role", In: "query", Schema: text, Description: "A role that the session must have."},
 		{Name: "organization", In: "query", Schema: text, Description: "The id of the organization that the session must act for, or none."},
 		{Name: "mfa", In: "query", Schema: &huma.Schema{Type: huma.TypeBoolean}, Description: "Whether the session must have proved two factors."},

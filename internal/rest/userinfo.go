@@ -45,6 +45,7 @@ type callerInfo struct {
 	AuthenticatedAt time.Time         `json:"authenticatedAt"`
 	Roles           []string          `json:"roles" nullable:"false" doc:"Those held everywhere, in this session's client, or in its organization."`
 	Organization    *organizationInfo `json:"organization" doc:"The one that this session acts for."`
+	ClientID        string            `json:"clientId" doc:"The client that this session belongs to, and its tokens' audience. The built-in one is selfsame."`
 	ThirdParty      bool              `json:"thirdParty,omitempty" doc:"Present where a third party holds this token. Your own back end should refuse it."`
 }
 
@@ -52,7 +53,7 @@ func describeCaller(caller *sessions.Caller) any {
 	session, user := caller.Session, caller.User
 	info := callerInfo{
 		userInfo(user), session.Methods, session.AMR, session.AuthenticatedAt.UTC(), caller.Grants.Roles, organization(caller.Grants.Organization),
-		caller.ThirdParty,
+		sessions.Audience(session.ClientID), caller.ThirdParty,
 	}
 	if !caller.ThirdParty {
 		return info
@@ -60,7 +61,7 @@ func describeCaller(caller *sessions.Caller) any {
 	// A third party gets no field that its scopes do not cover.
 	fields := map[string]any{
 		"id": user.ID, "amr": info.AMR, "authenticatedAt": info.AuthenticatedAt, "roles": info.Roles, "organization": info.Organization,
-		"thirdParty": info.ThirdParty,
+		"clientId": info.ClientID, "thirdParty": info.ThirdParty,
 	}
 	if caller.Allows(sessions.ScopeEmail) {
 		fields["email"] = user.Email

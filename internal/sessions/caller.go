@@ -13,6 +13,7 @@ import (
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
@@ -162,8 +163,11 @@ func (m *Manager) check(ctx context.Context, lookup *store.Prepared, c claim, no
 	row := &found.session
 	// A re-authentication does nothing for credentials from before it, which may have been stolen.
 	if c.authTime != row.AuthenticatedAt.Unix() {
-		if c.byCookie() && (c.authTime != row.EarlierAuthTime || now.Sub(row.AuthenticatedAt) > cookieOverlap) {
+		if c.byCookie() && (m.settings.ReplaceTokens || c.authTime != row.EarlierAuthTime || now.Sub(row.AuthenticatedAt) > cookieOverlap) {
 			return nil, ErrEnded
+		}
+		if m.settings.ReplaceTokens {
+			return nil, errExpiredToken
 		}
 		row.AuthenticatedAt, row.Amr = time.Unix(c.authTime, 0).UTC(), strings.Join(c.amr, " ")
 	}
@@ -188,7 +192,7 @@ func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 const lookupColumns = `
 SELECT s.client_id, s.organization_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
        s.earlier_auth_time, s.refresh_generation, s.rotations, s.ip_address, s.description,
-       s.scope, s.third_party OR NOT COALESCE(app.first_party, TRUE), COALESCE(length(app.secret_hash), 0) > 0,
+       s.scope, s.third_party OR NOT COALESCE(app.first_party, TRUE), COALESCE(length(app.secret_hash), 0) > 0, app.grant_types, app.person_scopes,
        i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
        i.lockout_expires_at, i.recovering_until, i.password_changed_at, i.password_expired_at, i.password_reset_at,
        p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
@@ -209,9 +213,11 @@ type live struct {
 	session ent.Session
 	// confidential says that its client has a secret.
 	confidential bool
-	user         *identities.User
-	networks     devices.Networks
-	grants       access.Grants
+	// allowance is its client's, and session.Scope is already narrowed to it.
+	allowance clients.Allowance
+	user      *identities.User
+	networks  devices.Networks
+	grants    access.Grants
 	// rotations is left as JSON, since only a refresh reads it.
 	rotations []byte
 }
@@ -224,6 +230,7 @@ func (m *Manager) find(ctx context.Context, lookup *store.Prepared, id uuid.UUID
 		&s.ClientID, &s.OrganizationID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
 		&s.EarlierAuthTime, &s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
 		&s.Scope, &s.ThirdParty, &found.confidential,
+		(*jsonList)(&found.allowance.GrantTypes), (*jsonList)(&found.allowance.PersonScopes),
 		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
 		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordChangedAt, &i.PasswordExpiredAt, &i.PasswordResetAt,
 		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,
@@ -242,6 +249,7 @@ func (m *Manager) find(ctx context.Context, lookup *store.Prepared, id uuid.UUID
 	if err != nil {
 		return nil, err
 	}
+	s.Scope = found.allowance.Narrow(s.Scope)
 	s.IdentityID, found.user = i.ID, identities.NewUser(i, p, now, m.store.PasswordMaxAge)
 	if found.user.IsDisabled() {
 		return nil, identities.ErrDisabled

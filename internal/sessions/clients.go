@@ -2,6 +2,8 @@ package sessions
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -9,6 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/ent"
+	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
@@ -36,7 +39,8 @@ var (
 
 // inherit makes a new session the child of the one that approved it.
 func inherit(ctx context.Context, tx *store.Tx, create *ent.SessionCreate, a *flows.Approval) error {
-	parent, err := tx.Session.Get(ctx, a.ParentID)
+	// The lock makes whoever ends the parent wait, and so see the child.
+	parent, err := tx.Session.Query().Where(session.ID(a.ParentID), tx.ForUpdate).Only(ctx)
 	if ent.IsNotFound(err) {
 		return ErrEnded
 	}
@@ -47,6 +51,22 @@ func inherit(ctx context.Context, tx *store.Tx, create *ent.SessionCreate, a *fl
 		SetNillableIdentifierID(parent.IdentifierID).SetNillableOrganizationID(parent.OrganizationID).
 		SetMethods(parent.Methods).SetAmr(strings.Join(a.AMR, " ")).SetAuthenticatedAt(a.AuthenticatedAt)
 	return nil
+}
+
+// jsonList reads a column that holds a list, and stays nil for NULL.
+type jsonList []string
+
+// Scan implements sql.Scanner.
+func (l *jsonList) Scan(value any) error {
+	switch value := value.(type) {
+	case nil:
+		return nil
+	case []byte:
+		return json.Unmarshal(value, l)
+	case string:
+		return json.Unmarshal([]byte(value), l)
+	}
+	return fmt.Errorf("cannot read a list from %T", value)
 }
 
 // Scopes are those that the session was granted.
@@ -139,7 +159,7 @@ func (m *Manager) Inspect(ctx context.Context, token secret.Plain) (*Caller, err
 	if err != nil {
 		return nil, err
 	}
-	if isRefresh && generation != found.session.RefreshGeneration {
+	if isRefresh && (generation != found.session.RefreshGeneration || found.allowance.PermitRefresh(found.session.Scope) != nil) {
 		return nil, errBadToken
 	}
 	return &Caller{User: found.user, Session: m.view(&found.session), Grants: found.grants, ThirdParty: found.session.ThirdParty, claim: c}, nil

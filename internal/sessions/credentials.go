@@ -35,15 +35,20 @@ func (m *Manager) Cookie(row *ent.Session, now time.Time) Credentials {
 	return Credentials{Cookie: m.handle(cookiePurpose, row.ID, row.AuthenticatedAt.Unix()), Lifetime: m.deadline(row).Sub(now)}
 }
 
+// Audience is the id of a session's client as its tokens and the APIs spell it.
+func Audience(clientID *uuid.UUID) string {
+	if clientID == nil {
+		return clients.BuiltIn
+	}
+	return clientID.String()
+}
+
 // Tokens returns a new access token and the session's current refresh token.
 func (m *Manager) Tokens(row *ent.Session, grants access.Grants, now time.Time) (Credentials, error) {
 	claims := token.Access{
-		Subject: row.IdentityID.String(), SessionID: row.ID, ClientID: clients.BuiltIn,
+		Subject: row.IdentityID.String(), SessionID: row.ID, ClientID: Audience(row.ClientID),
 		AuthTime: row.AuthenticatedAt, AMR: strings.Fields(row.Amr), Roles: grants.Roles,
 		ExpiresAt: earlier(now.Add(m.tokens.Lifetime()), m.deadline(row)),
-	}
-	if row.ClientID != nil {
-		claims.ClientID = row.ClientID.String()
 	}
 	if row.Scope != nil {
 		claims.Scope = *row.Scope

@@ -43,6 +43,9 @@ func (m *Manager) refresh(ctx context.Context, refreshToken secret.Plain, admit 
 		if err := admit(found); err != nil {
 			return nil, Credentials{}, err
 		}
+		if err := found.allowance.PermitRefresh(found.session.Scope); err != nil {
+			return nil, Credentials{}, err
+		}
 		if found.rotations != nil {
 			if err := json.Unmarshal(found.rotations, &found.session.Rotations); err != nil {
 				return nil, Credentials{}, err

@@ -36,6 +36,8 @@ type Settings struct {
 	InactivityTimeout, RequireLoginAfter, RefreshGrace time.Duration
 	// RecentAuth is how long a proof allows security-critical changes. Zero is for ever.
 	RecentAuth time.Duration
+	// ReplaceTokens makes a re-authentication end the credentials from before it.
+	ReplaceTokens bool
 }
 
 // Manager keeps sessions.
@@ -193,7 +195,11 @@ func (m *Manager) Reauthenticate(ctx context.Context, tx *store.Tx, person *iden
 	if err != nil {
 		return nil, err
 	}
-	row, err = row.Update().SetMethods(strings.Join(passed.Types(), " ")).SetAmr(strings.Join(passed.AMR(), " ")).
+	update := row.Update()
+	if m.settings.ReplaceTokens {
+		update.AddRefreshGeneration(1).SetRotations([]time.Time{tx.Now})
+	}
+	row, err = update.SetMethods(strings.Join(passed.Types(), " ")).SetAmr(strings.Join(passed.AMR(), " ")).
 		SetEarlierAuthTime(row.AuthenticatedAt.Unix()).SetAuthenticatedAt(tx.Now).SetLastActiveAt(tx.Now).Save(ctx)
 	if err != nil {
 		return nil, err

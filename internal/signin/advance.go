@@ -82,16 +82,17 @@ func (s *Service) approve(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	return Outcome{Complete: &Complete{User: person.User(tx.Now, s.Store.PasswordMaxAge)}}, err
 }
 
-// admitToClient refuses a person who lacks the assignment that the flow's client demands.
+// admitToClient refuses a client that may no longer run the flow, and a person who lacks the assignment that it demands.
 func admitToClient(ctx context.Context, tx *store.Tx, f flows.Flow, person *identities.Person) error {
+	client := f.Options.ClientID
 	if f.Kind == flows.Reauthentication {
 		row, err := tx.Session.Get(ctx, *f.SessionID)
 		if err != nil {
 			return access.OrMissing(err, sessions.ErrEnded)
 		}
-		return access.Admit(ctx, tx.Client, person.ID, row.ClientID, tx.Now)
+		client = sessions.Audience(row.ClientID)
 	}
-	clientID, err := clients.FirstParty(ctx, tx.Client, f.Options.ClientID)
+	clientID, err := clients.FirstParty(ctx, tx.Client, client, grantType(f.Options))
 	if err != nil {
 		return err
 	}
@@ -138,7 +139,7 @@ func (s *Service) session(ctx context.Context, tx *store.Tx, f flows.Flow, perso
 	if f.Kind == flows.Reauthentication {
 		return s.Sessions.Reauthenticate(ctx, tx, person, *f.SessionID, f.Passed)
 	}
-	clientID, err := clients.FirstParty(ctx, tx.Client, f.Options.ClientID)
+	clientID, err := clients.FirstParty(ctx, tx.Client, f.Options.ClientID, grantType(f.Options))
 	if err != nil {
 		return nil, err
 	}
@@ -172,7 +173,14 @@ func (s *Service) handOver(ctx context.Context, tx *store.Tx, f flows.Flow, pers
 	if err != nil {
 		return Outcome{}, err
 	}
-	complete.Credentials, err = s.Sessions.Tokens(row, grants, tx.Now)
+	if complete.Credentials, err = s.Sessions.Tokens(row, grants, tx.Now); err != nil || row.Scope == nil {
+		return Outcome{Complete: complete}, err
+	}
+	// The session came through OAuth, where a client may have no use for a refresh token.
+	client, err := clients.Named(ctx, tx.Client, sessions.Audience(row.ClientID))
+	if err == nil && client.PermitRefresh(row.Scope) != nil {
+		complete.RefreshToken = ""
+	}
 	return Outcome{Complete: complete}, err
 }
 

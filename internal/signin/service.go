@@ -76,8 +76,16 @@ func (s *Service) CheckOptions(ctx context.Context, options flows.Options) error
 	if options.ReturnTo != "" && !s.Allowed.ReturnTo(options.ReturnTo) {
 		return fault.Invalid("returnTo", "returnTo is not among the allowed origins or return URLs.")
 	}
-	_, err := clients.FirstParty(ctx, s.Store.Read, options.ClientID)
+	_, err := clients.FirstParty(ctx, s.Store.Read, options.ClientID, grantType(options))
 	return err
+}
+
+// grantType is how a flow began. One that began at /token may be finished over REST.
+func grantType(options flows.Options) string {
+	if options.Scope != nil {
+		return clients.GrantPassword
+	}
+	return clients.GrantREST
 }
 
 // Refresh trades a refresh token for new tokens.

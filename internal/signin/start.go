@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -69,6 +70,10 @@ func (s *Service) NewFlow(kind flows.Kind, match identities.Match, person *ident
 // Reauthenticate begins a sign-in that is bound to the caller's person and session.
 func (s *Service) Reauthenticate(ctx context.Context, caller *sessions.Caller, t method.Type, options flows.Options) (Outcome, error) {
 	if err := s.CheckOptions(ctx, options); err != nil {
+		return Outcome{}, err
+	}
+	// This flow too takes a password and gives tokens, and they are for the session's client.
+	if _, err := clients.FirstParty(ctx, s.Store.Read, sessions.Audience(caller.Session.ClientID), clients.GrantREST); err != nil {
 		return Outcome{}, err
 	}
 	person, err := identities.Load(ctx, s.Store.Read, caller.User.ID)

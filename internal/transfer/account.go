@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/internal/activation"
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -125,4 +126,8 @@ type Client struct {
 	AssignedOnly bool          `json:"assignedOnly,omitempty"`
 	RedirectURIs []string      `json:"redirectUris,omitempty"`
 	Devices      []Device      `json:"devices,omitempty"`
+
+	PostLogoutRedirectURIs []string `json:"postLogoutRedirectUris,omitempty"`
+	IDTokenAlgorithm       string   `json:"idTokenAlgorithm,omitempty"`
+	clients.Allowance
 }

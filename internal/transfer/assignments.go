@@ -61,7 +61,10 @@ func (e *entry) checkClient(c *Client) {
 	e.origin(&c.Origin)
 	e.text("name", &c.Name)
 	e.require(len(c.SecretDigest) == 0 || c.SecretDigest.Valid(), "client", "Its secretDigest is not as an export writes it.")
-	e.fail("client", clients.Registration{Name: c.Name, Scopes: c.Scopes, Public: len(c.SecretDigest) == 0, RedirectURIs: c.RedirectURIs}.Check())
+	e.fail("client", clients.Registration{
+		Name: c.Name, Scopes: c.Scopes, Public: len(c.SecretDigest) == 0, FirstParty: c.FirstParty, RedirectURIs: c.RedirectURIs,
+		PostLogoutRedirectURIs: c.PostLogoutRedirectURIs, IDTokenAlgorithm: c.IDTokenAlgorithm, Allowance: c.Allowance,
+	}.Check())
 	e.require(!slices.ContainsFunc(c.Devices, func(d Device) bool { return d.Network == "" }), "client", "It can have only IP devices.")
 	e.checkDevices(c.Devices)
 	// Whoever wrote the file may know its secret.
@@ -136,7 +139,12 @@ func (c *catalog) client(ctx context.Context, client *Client) (*uuid.UUID, error
 	}
 	create := c.tx.Application.Create().SetID(id).SetCreatedAt(client.CreatedAt).SetName(client.Name).
 		SetFirstParty(client.FirstParty).SetAssignedOnly(client.AssignedOnly).
-		SetScopes(append([]string{}, client.Scopes...)).SetRedirectUris(append([]string{}, client.RedirectURIs...))
+		SetScopes(append([]string{}, client.Scopes...)).SetRedirectUris(append([]string{}, client.RedirectURIs...)).
+		SetPostLogoutRedirectUris(append([]string{}, client.PostLogoutRedirectURIs...))
+	client.WriteAllowance(create.Mutation())
+	if client.IDTokenAlgorithm != "" {
+		create.SetIDTokenAlgorithm(client.IDTokenAlgorithm)
+	}
 	if client.SecretDigest.Valid() {
 		create.SetSecretHash(c.tx.Keys.Seal(clients.DigestPurpose, client.SecretDigest))
 	}

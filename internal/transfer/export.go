@@ -190,6 +190,7 @@ func (s *Service) assignmentOf(row *ent.Assignment) (Assignment, error) {
 	a.Client = &Client{
 		Origin: Origin{client.ID, client.CreatedAt}, Name: client.Name, SecretDigest: digest, Scopes: client.Scopes,
 		FirstParty: client.FirstParty, AssignedOnly: client.AssignedOnly, RedirectURIs: client.RedirectUris, Devices: networks,
+		PostLogoutRedirectURIs: client.PostLogoutRedirectUris, IDTokenAlgorithm: client.IDTokenAlgorithm, Allowance: clients.AllowanceOf(client),
 	}
 	return a, errors.Join(digestErr, err)
 }

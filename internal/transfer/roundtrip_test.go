@@ -118,6 +118,21 @@ func TestEveryMethodSignsInAfterAMove(t *testing.T) {
 	}
 }
 
+func TestAClientMovesWithItsLimitsAndSettings(t *testing.T) {
+	t.Parallel()
+	old, app := separate(t), apptest.New(t)
+	client := old.NewClient("--grant-type", "", "--person-scope", "openid", "--id-token-algorithm", "ES256",
+		"--post-logout-redirect-uri", "https://app.example/bye")
+	assign(t, old, old.SignUp(adaEmail).UserID, client.ID)
+	file := export(t, old)
+
+	wantText(t, importFile(t, app, strings.Replace(file, `"grantTypes":[]`, `"grantTypes":["implicit"]`, 1), transfer.Summary{Failed: 1}), "no grant type")
+	importFile(t, app, file, transfer.Summary{Imported: 1})
+
+	shown, _, _ := app.Run("clients", "show", client.ID, "--json")
+	wantText(t, shown, `"grantTypes":[]`, `"personScopes":["openid"]`, `"ES256"`, "https://app.example/bye")
+}
+
 func TestAnExportIsPrivateAndSaysWhatItLeaves(t *testing.T) {
 	t.Parallel()
 	app := apptest.New(t)

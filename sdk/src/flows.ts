@@ -19,6 +19,16 @@ export interface UserInfo {
   createdAt: string;
 }
 
+/** What `GET /api/userinfo` tells a back end. Of `UserInfo`, a third party's token gets only what its scopes cover. */
+export type CallerInfo = {
+  /** The token's audience: a client's id, or `selfsame`. Refuse one that you do not serve. */
+  clientId: string;
+  amr: string[];
+  authenticatedAt: string;
+  roles: string[];
+  organization: { id: string; name: string } | null;
+} & ((UserInfo & { methods: Method[]; thirdParty?: never }) | (Partial<UserInfo> & { id: string; thirdParty: true }));
+
 /** The image that a person chose against phishing, shown to a browser that they have used. */
 export interface SecurityImage {
   id: string;

@@ -10,7 +10,7 @@ export type { Device, Devices } from "./devices.js";
 export type { CodeEnrollment, Codes, TOTPEnrollment } from "./codes.js";
 export type { Consent, Consents } from "./consents.js";
 export type { ErrorCode } from "./errors.js";
-export type { Flow, NewAccount, RecoveryFlow, SecurityImage, SignInFlow, SignUpFlow, UserInfo } from "./flows.js";
+export type { CallerInfo, Flow, NewAccount, RecoveryFlow, SecurityImage, SignInFlow, SignUpFlow, UserInfo } from "./flows.js";
 export type * as Schema from "./generated/schema.js";
 export type { Fetch } from "./http.js";
 export type { Claims, CustomIdentity, DIDIdentity, Identity, OAuthIdentity, PasswordIdentity } from "./identities.js";

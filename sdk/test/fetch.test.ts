@@ -3,7 +3,7 @@ import type { RequestListener } from "node:http";
 import { test } from "node:test";
 
 import { ApolloClient, gql, HttpLink, InMemoryCache } from "@apollo/client";
-import type { Selfsame } from "@selfsame/sdk";
+import type { CallerInfo, Selfsame } from "@selfsame/sdk";
 import { Client, fetchExchange } from "@urql/core";
 import { GraphQLClient } from "graphql-request";
 
@@ -43,6 +43,14 @@ await test("the token goes only to named origins, also after a redirect", async 
   const seen = await Promise.all([named, stranger, redirector].map(async (origin) => (await client.fetch(origin)).text()));
 
   assert.deepEqual(seen, [`Bearer ${String(await client.getAccessToken())}`, "none", "none"]);
+});
+
+await test("userinfo names the token's client", async () => {
+  const { client, email } = await signUp();
+
+  const caller = (await (await client.fetch(`${url}/api/userinfo`)).json()) as CallerInfo;
+
+  assert.deepEqual([caller.clientId, caller.email, caller.thirdParty], ["selfsame", email, undefined]);
 });
 
 await test("a back end's 401 brings a refresh, and the body is sent again", async (t) => {

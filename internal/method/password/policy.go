@@ -25,8 +25,8 @@ const (
 	// zxcvbn's cost grows steeply with length, and what follows cannot make a password weaker.
 	scoredLength = 64
 	minScore     = 2
-	// A shorter login ID turns up inside good passwords by chance.
-	minLoginIDLength = 4
+	// A shorter login ID or forbidden word turns up inside good passwords by chance.
+	minWordLength = 4
 )
 
 // Policy says which new passwords are accepted.
@@ -34,6 +34,8 @@ type Policy struct {
 	Kinds []Kind
 	// ServiceWords are the service's own names, which a guesser would try first.
 	ServiceWords []string
+	// Forbidden is what no password may contain, from Forbid.
+	Forbidden []string
 	// Breaches is nil where the check is turned off.
 	Breaches *pwned.Client
 }
@@ -42,13 +44,30 @@ type Policy struct {
 func WordsOf(names ...string) []string {
 	var words []string
 	for _, name := range names {
-		name = strings.ToLower(norm.NFC.String(name))
-		if parts := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }); len(parts) > 0 {
-			words = append(append(words, name, strings.Join(parts, "")), parts...)
+		if parts := partsOf(name); len(parts) > 0 {
+			words = append(append(words, strings.ToLower(norm.NFC.String(name)), strings.Join(parts, "")), parts...)
 		}
 	}
 	return words
 }
+
+// Forbid returns the words in the form that passwords are searched for, without those that are too short.
+func Forbid(words []string) []string {
+	var forbidden []string
+	for _, word := range words {
+		if word = runTogether(word); utf8.RuneCountInString(word) >= minWordLength {
+			forbidden = append(forbidden, word)
+		}
+	}
+	return forbidden
+}
+
+// partsOf returns the runs of letters and digits in text, in lower case. In many scripts a mark is part of a letter.
+func partsOf(text string) []string {
+	return strings.FieldsFunc(strings.ToLower(norm.NFC.String(text)), func(r rune) bool { return !unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit) })
+}
+
+func runTogether(text string) string { return strings.Join(partsOf(text), "") }
 
 func (p Policy) check(ctx context.Context, pool *passhash.Pool, kind Kind, password secret.Plain, person method.Person) error {
 	text := norm.NFC.String(password.Reveal())
@@ -57,9 +76,12 @@ func (p Policy) check(ctx context.Context, pool *passhash.Pool, kind Kind, passw
 	}
 	names := append([]string{person.Email}, person.LoginIDs...)
 	for _, name := range names {
-		if utf8.RuneCountInString(name) >= minLoginIDLength && strings.Contains(strings.ToLower(text), strings.ToLower(name)) {
+		if utf8.RuneCountInString(name) >= minWordLength && strings.Contains(strings.ToLower(text), strings.ToLower(name)) {
 			return rejected("A password may not contain your email address or another name that you sign in with.")
 		}
+	}
+	if joined := runTogether(text); slices.ContainsFunc(p.Forbidden, func(word string) bool { return strings.Contains(joined, word) }) {
+		return rejected("That password contains a word that this service does not allow. Choose another.")
 	}
 	// Every short password scores low and is in some breach. The device and the count of tries protect it.
 	if kind.Short {
