@@ -77,14 +77,14 @@ func anySessions(ctx context.Context, t *rapid.T, tx *store.Tx) (sessions []*ent
 func TestTheSQLGrantsWhatTheGoRuleDoes(t *testing.T) {
 	t.Parallel()
 	st, ctx := storetest.New(t), t.Context()
-	lookup := st.Prepare("SELECT " + access.SessionColumns + " FROM sessions s WHERE s.id = $1")
+	lookup := "SELECT " + access.SessionColumns + " FROM sessions s WHERE s.id = $1"
 	rapid.Check(t, func(t *rapid.T) {
 		sessions, err := store.Returning(ctx, st, func(tx *store.Tx) ([]*ent.Session, error) { return anySessions(ctx, t, tx), nil })
 		must(err)
 		now := rapid.SampledFrom(moments).Draw(t, "now")
 		for _, session := range sessions {
 			var row access.Row
-			must(lookup.Scan(ctx, row.Columns(), session.ID, now))
+			must(st.Reader().QueryRowContext(ctx, lookup, session.ID, now).Scan(row.Columns()...))
 			got, refusal := row.Grants(session.OrganizationID)
 			if want := access.Admit(ctx, st.Read, session.IdentityID, session.ClientID, now); !errors.Is(refusal, want) {
 				t.Fatalf("%v: SQL says %v, and Go %v", session, refusal, want)

@@ -23,6 +23,8 @@ func (a *App) measure(events *audit.Log) {
 	pools := map[string]*sql.DB{"postgres": a.Store.Writer()}
 	if !a.Store.Postgres() {
 		pools = map[string]*sql.DB{"sqlite_read": a.Store.Reader(), "sqlite_write": a.Store.Writer()}
+	} else if a.Store.Lookups() != a.Store.Writer() {
+		pools["postgres_sessions"] = a.Store.Lookups()
 	}
 	a.metrics = metrics.New(metrics.Sources{Hashes: a.hashes, Outbox: a.outbox, Breaches: a.breaches, Pools: pools})
 	events.OnRecord(func(_ context.Context, tx *store.Tx, event *ent.AuditEvent) error {

@@ -2,7 +2,6 @@ package sessions
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"strings"
 	"time"
@@ -13,8 +12,6 @@ import (
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/audit"
-	"github.com/selfsame-id/selfsame/internal/clients"
-	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/secret"
@@ -111,13 +108,13 @@ func (m *Manager) AuthenticateRelayed(ctx context.Context, credential Credential
 	return m.authenticate(ctx, credential, m.grantsLookup, true)
 }
 
-func (m *Manager) authenticate(ctx context.Context, credential Credential, lookup *store.Prepared, relayed bool) (*Caller, error) {
+func (m *Manager) authenticate(ctx context.Context, credential Credential, by *lookup, relayed bool) (*Caller, error) {
 	c, err := m.read(ctx, credential)
 	if err != nil {
 		return nil, err
 	}
 	now := m.store.Now()
-	found, err := m.check(ctx, lookup, c, now)
+	found, err := m.check(ctx, by, c, now)
 	if err == nil && !relayed {
 		err = found.admit(ctx)
 	}
@@ -152,11 +149,11 @@ func (l *live) admit(ctx context.Context) error {
 	return l.networks.Admit(ctx)
 }
 
-func (m *Manager) check(ctx context.Context, lookup *store.Prepared, c claim, now time.Time) (*live, error) {
+func (m *Manager) check(ctx context.Context, by *lookup, c claim, now time.Time) (*live, error) {
 	if !c.byCookie() && !now.Before(c.expiresAt) {
 		return nil, errExpiredToken
 	}
-	found, err := m.find(ctx, lookup, c.sessionID, now)
+	found, err := m.find(ctx, by, c.sessionID, now)
 	if err != nil {
 		return nil, err
 	}
@@ -187,79 +184,6 @@ func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 		return
 	}
 	row.LastActiveAt = now
-}
-
-const lookupColumns = `
-SELECT s.client_id, s.organization_id, s.methods, s.amr, s.authenticated_at, s.created_at, s.last_active_at,
-       s.earlier_auth_time, s.refresh_generation, s.rotations, s.ip_address, s.description,
-       s.scope, s.third_party OR NOT COALESCE(app.first_party, TRUE), COALESCE(length(app.secret_hash), 0) > 0, app.grant_types, app.person_scopes,
-       i.id, i.created_at, i.last_login_at, i.stage, COALESCE(i.administrative_status, ''), i.valid_from, i.valid_to,
-       i.lockout_expires_at, i.recovering_until, i.password_changed_at, i.password_expired_at, i.password_reset_at,
-       p.email, p.email_verified_at, p.phone_number, p.full_name, p.first_name, p.last_name, p.display_name,
-       p.avatar_url, p.time_zone, p.locale, p.reference, p.metadata,
-       COALESCE((SELECT string_agg(d.network, ' ') FROM devices d
-                 WHERE d.identity_id = s.identity_id AND d.type = 'IP' AND d.status = 'ACTIVE'), '')`
-
-const lookupTables = `
-FROM sessions s
-JOIN identities i ON i.id = s.identity_id
-JOIN profiles p ON p.identity_id = s.identity_id
-LEFT JOIN clients app ON app.id = s.client_id
-WHERE s.id = $1`
-
-// live is a session that has not expired, of an account that may be used.
-type live struct {
-	// session.ThirdParty is also true where its client has since been demoted.
-	session ent.Session
-	// confidential says that its client has a secret.
-	confidential bool
-	// allowance is its client's, and session.Scope is already narrowed to it.
-	allowance clients.Allowance
-	user      *identities.User
-	networks  devices.Networks
-	grants    access.Grants
-	// rotations is left as JSON, since only a refresh reads it.
-	rotations []byte
-}
-
-// find reads a session with m.lookup or m.grantsLookup.
-func (m *Manager) find(ctx context.Context, lookup *store.Prepared, id uuid.UUID, now time.Time) (*live, error) {
-	found := &live{session: ent.Session{ID: id}}
-	s, i, p := &found.session, &ent.Identity{}, &ent.Profile{}
-	columns, args := []any{
-		&s.ClientID, &s.OrganizationID, &s.Methods, &s.Amr, &s.AuthenticatedAt, &s.CreatedAt, &s.LastActiveAt,
-		&s.EarlierAuthTime, &s.RefreshGeneration, &found.rotations, &s.IPAddress, &s.Description,
-		&s.Scope, &s.ThirdParty, &found.confidential,
-		(*jsonList)(&found.allowance.GrantTypes), (*jsonList)(&found.allowance.PersonScopes),
-		&i.ID, &i.CreatedAt, &i.LastLoginAt, &i.Stage, &i.AdministrativeStatus, &i.ValidFrom, &i.ValidTo,
-		&i.LockoutExpiresAt, &i.RecoveringUntil, &i.PasswordChangedAt, &i.PasswordExpiredAt, &i.PasswordResetAt,
-		&p.Email, &p.EmailVerifiedAt, &p.PhoneNumber, &p.FullName, &p.FirstName, &p.LastName, &p.DisplayName,
-		&p.AvatarURL, &p.TimeZone, &p.Locale, &p.Reference, &p.Metadata,
-		&found.networks,
-	}, []any{id}
-	var granted *access.Row
-	if lookup == m.grantsLookup {
-		granted = &access.Row{}
-		columns, args = append(columns, granted.Columns()...), append(args, now)
-	}
-	err := lookup.Scan(ctx, columns, args...)
-	if errors.Is(err, sql.ErrNoRows) || (err == nil && !now.Before(m.expiry(s))) {
-		return nil, ErrEnded
-	}
-	if err != nil {
-		return nil, err
-	}
-	s.Scope = found.allowance.Narrow(s.Scope)
-	s.IdentityID, found.user = i.ID, identities.NewUser(i, p, now, m.store.PasswordMaxAge)
-	if found.user.IsDisabled() {
-		return nil, identities.ErrDisabled
-	}
-	if granted != nil {
-		if found.grants, err = granted.Grants(s.OrganizationID); err != nil {
-			return nil, err
-		}
-	}
-	return found, nil
 }
 
 // Hold locks the caller's account for a change, and makes sure that their

@@ -16,7 +16,6 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/predicate"
 	"github.com/selfsame-id/selfsame/ent/session"
-	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
@@ -48,7 +47,7 @@ type Manager struct {
 	log      *slog.Logger
 	settings Settings
 	// grantsLookup is lookup with roles, which most calls do not need.
-	lookup, grantsLookup *store.Prepared
+	lookup, grantsLookup *lookup
 	touching, rotating   *store.Write
 }
 
@@ -56,8 +55,8 @@ type Manager struct {
 func New(st *store.Store, tokens *token.Issuer, events *audit.Log, log *slog.Logger, settings Settings) *Manager {
 	return &Manager{
 		store: st, tokens: tokens, audit: events, log: log, settings: settings,
-		lookup:       st.Prepare(lookupColumns + lookupTables),
-		grantsLookup: st.Prepare(lookupColumns + "," + access.SessionColumns + lookupTables),
+		lookup:       newLookup(st),
+		grantsLookup: newGrantsLookup(st),
 		touching:     st.PrepareWrite(touchSession),
 		rotating:     st.PrepareWrite(rotateToken),
 	}

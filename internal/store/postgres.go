@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"regexp"
 	"time"
 
 	"entgo.io/ent/dialect"
@@ -32,14 +33,23 @@ func (s *Store) openPostgres(ctx context.Context, opts Options) error {
 	config.Runtime["timezone"] = "UTC"
 	// Otherwise lib/pq prepares even a single query in a round trip of its own,
 	// and a pooler may run it on another connection.
-	s.unprepared, config.BinaryParameters = opts.Unprepared, opts.Unprepared
+	config.BinaryParameters = opts.Unprepared
 	if err := migratePostgres(ctx, config); err != nil {
 		return fmt.Errorf("cannot open the database %q at %s:%d: %w", config.Database, config.Host, config.Port, err)
 	}
-	db, err := postgresPool(config, opts.MaxConnections, opts.Timeout)
-	s.dialect, s.reader, s.writer = dialect.Postgres, db, db
+	// A fifth of the connections is kept for lookups, so that a crowd of transactions cannot hold up every caller.
+	reserved := opts.MaxConnections / 5
+	db, err := postgresPool(config, opts.MaxConnections-reserved, opts.Timeout)
+	s.dialect, s.reader, s.writer, s.lookups, s.lookupTrips = dialect.Postgres, db, db, db, max(1, reserved)
+	if err == nil && reserved > 0 {
+		s.lookups, err = postgresPool(config, reserved, opts.Timeout)
+	}
 	return err
 }
+
+// searches finds lists, counts and sweeps. PostgreSQL comes to run a kept statement by one plan
+// whatever its arguments, and for these that plan could read a whole table.
+var searches = regexp.MustCompile(`(?is)\bORDER BY\b.*\bLIMIT\b|\bLIMIT (\d\d|\$)|\bCOUNT\(`)
 
 func postgresPool(config pq.Config, size int, patience time.Duration) (*sql.DB, error) {
 	connector, err := pq.NewConnectorConfig(config)
@@ -47,7 +57,7 @@ func postgresPool(config pq.Config, size int, patience time.Duration) (*sql.DB, 
 		return nil, err
 	}
 	connector.Dialer(&dialer{Dialer: net.Dialer{KeepAlive: 15 * time.Second}, patience: patience})
-	var source driver.Connector = connector
+	var source driver.Connector = keepingConnector{Connector: connector, except: searches.MatchString}
 	if config.BinaryParameters {
 		source = textJSONConnector{connector}
 	}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"entgo.io/ent/dialect"
+	"modernc.org/sqlite"
 )
 
 // SQLiteFile is the database's name within the data directory.
@@ -35,6 +36,7 @@ func (s *Store) openSQLite(ctx context.Context, opts Options) error {
 		return err
 	}
 	s.reader, err = sqlitePool(path, opts.Timeout, max(4, runtime.GOMAXPROCS(0)), "query_only(1)", "cache_size(-8192)")
+	s.lookups, s.lookupTrips = s.reader, runtime.GOMAXPROCS(0)
 	if err == nil {
 		s.reader.SetConnMaxIdleTime(time.Minute) // An idle reader gives its cache back.
 	}
@@ -69,10 +71,11 @@ func sqlitePool(path string, busy time.Duration, size int, pragmas ...string) (*
 		"_timezone":    {"UTC"},
 	}
 	dsn := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: query.Encode()}
-	db, err := sql.Open("sqlite", dsn.String())
+	connector, err := sqlite.NewConnector(dsn.String())
 	if err != nil {
 		return nil, err
 	}
+	db := sql.OpenDB(keepingConnector{Connector: connector})
 	db.SetMaxOpenConns(size)
 	db.SetMaxIdleConns(size)
 	return db, nil

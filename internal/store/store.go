@@ -33,7 +33,7 @@ type Options struct {
 	PasswordMaxAge time.Duration
 	// Clock defaults to the system's.
 	Clock func() time.Time
-	// Observe, if set, sees each statement that goes through ent or a Prepared.
+	// Observe, if set, sees each statement that goes through ent, a Lookup or a Write.
 	Observe func(statement string)
 }
 
@@ -46,11 +46,13 @@ type Store struct {
 	PasswordMaxAge time.Duration
 
 	dialect        string
-	unprepared     bool
 	master         master
 	reader, writer *sql.DB
-	clock          func() time.Time
-	observe        func(string)
+	// lookups is the pool of every Lookup, and lookupTrips how many statements one may run at once.
+	lookups     *sql.DB
+	lookupTrips int
+	clock       func() time.Time
+	observe     func(string)
 }
 
 // Open connects, brings the tables up to date and unlocks the data key.
@@ -88,6 +90,9 @@ func (s *Store) Reader() *sql.DB { return s.reader }
 // Writer is the pool that transactions come from.
 func (s *Store) Writer() *sql.DB { return s.writer }
 
+// Lookups is the pool that checks sessions. It may be Reader.
+func (s *Store) Lookups() *sql.DB { return s.lookups }
+
 // River is the job queue's view of the store.
 func (s *Store) River() riverdriver.Driver[*sql.Tx] { return riverDriver(s.dialect, s.writer) }
 
@@ -98,4 +103,6 @@ func (s *Store) Ping(ctx context.Context) error {
 }
 
 // Close releases the connections.
-func (s *Store) Close() error { return errors.Join(s.reader.Close(), s.writer.Close()) }
+func (s *Store) Close() error {
+	return errors.Join(s.lookups.Close(), s.reader.Close(), s.writer.Close())
+}

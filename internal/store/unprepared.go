@@ -4,8 +4,6 @@ import (
 	"context"
 	"database/sql/driver"
 	"encoding/json"
-	"errors"
-	"fmt"
 )
 
 // textJSONConnector sends JSON as text. When lib/pq sends a query and its
@@ -15,27 +13,16 @@ type textJSONConnector struct{ driver.Connector }
 
 // postgresConn is all that database/sql uses of a lib/pq connection.
 type postgresConn interface {
-	driver.Conn
-	driver.ConnBeginTx
-	driver.ConnPrepareContext
-	driver.ExecerContext
-	driver.QueryerContext
+	fullConn
 	driver.NamedValueChecker
-	driver.Pinger
-	driver.SessionResetter
-	driver.Validator
 }
 
 func (c textJSONConnector) Connect(ctx context.Context) (driver.Conn, error) {
-	conn, err := c.Connector.Connect(ctx)
+	conn, err := full[postgresConn](c.Connector.Connect(ctx))
 	if err != nil {
 		return nil, err
 	}
-	full, ok := conn.(postgresConn)
-	if !ok {
-		return nil, errors.Join(fmt.Errorf("the driver's %T lacks a method that the store needs", conn), conn.Close())
-	}
-	return textJSONConn{full}, nil
+	return textJSONConn{conn}, nil
 }
 
 type textJSONConn struct{ postgresConn }
