@@ -64,7 +64,7 @@ func TestDefaults(t *testing.T) {
 	c := load(t, config.Source{})
 	want(t, c.Listen, "127.0.0.1:8080")
 	want(t, c.Log, config.Log{Level: slog.LevelInfo, Format: "json"})
-	want(t, c.Reauthentication, config.Reauthentication{Interval: 5 * time.Minute})
+	want(t, c.Reauthentication, config.Reauthentication{Interval: 5 * time.Minute, AcceptOldPassword: true})
 	want(t, c.Session, config.Session{
 		InactivityTimeout: 3 * day, RequireLoginAfter: 30 * day,
 		AccessTokenLifetime: 10 * time.Minute, RefreshGrace: 10 * time.Second,

@@ -109,12 +109,15 @@ func TestNoAdminFieldAnswersWithoutTheScope(t *testing.T) {
 				t.Errorf("%s answered %s with %d %s", field, caller.who, reply.Status, reply.Body)
 			}
 		}
+	}
+	ada.WantSignedIn()
+	byCookie.WantSignedIn()
+	// These come last, since one of them ends every session.
+	for field, document := range documents {
 		if reply := operator.Admin(document); reply.Status != http.StatusOK || !reply.Get("data").Exists() {
 			t.Errorf("%s did not run for an operator: %d %s", field, reply.Status, reply.Body)
 		}
 	}
-	ada.WantSignedIn()
-	byCookie.WantSignedIn()
 }
 
 func basicAs(id, secret string) http.Header {

@@ -151,7 +151,7 @@ func TestGatewayTakesOneStatement(t *testing.T) {
 func TestGatewayIsInTheOpenAPIDocument(t *testing.T) {
 	t.Parallel()
 	apptest.New(t).Browser().Get("/openapi.json").
-		Want("paths."+gatewayCheck+".get.parameters.#.name", []string{"role", "organization", "mfa", "maxAge"}).
+		Want("paths."+gatewayCheck+".get.parameters.#.name", []string{"client", "role", "organization", "mfa", "maxAge"}).
 		Want("paths."+gatewayCheck+".get.responses.200.headers.@keys", []string{"X-User-Amr", "X-User-Email", "X-User-Id", "X-User-Organization", "X-User-Roles"})
 }
 

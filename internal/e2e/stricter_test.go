@@ -56,7 +56,7 @@ func TestAReauthenticationCanReplaceEveryToken(t *testing.T) {
 
 	for _, b := range []*apptest.Browser{byToken, byCookie} {
 		b.Reauthenticate(apptest.Password).WantComplete()
-		b.GraphQL(criticalMutation).WantOK()
+		b.WantSignedIn()
 	}
 
 	oldCookie.WantSignedOut()
