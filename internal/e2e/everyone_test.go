@@ -119,3 +119,44 @@ func TestASessionThatWaitsItsTurnCannotLeaveAnHeir(t *testing.T) {
 	c.wantEnded(heir)
 	since.WantSignedIn()
 }
+
+// whileEverybodyIsSignedOut makes a call that finds its session alive, and then has to wait for the batch that ends it.
+func whileEverybodyIsSignedOut(t *testing.T, app *apptest.App, call func() *apptest.Reply) *apptest.Reply {
+	t.Helper()
+	const awaited = `SELECT EXISTS (SELECT 1 FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid)))`
+	replies := make(chan *apptest.Reply, 1)
+	err := app.Store.InTx(t.Context(), func(tx *store.Tx) error {
+		_, _, err := sessions.EndUpTo(t.Context(), tx, tx.Now, 500)
+		go func() { replies <- call() }()
+		for waits := false; err == nil && !waits && len(replies) == 0; {
+			err = tx.SQL.QueryRowContext(t.Context(), awaited).Scan(&waits)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return <-replies
+}
+
+func TestACallThatMeetsTheEndOfEverybodysSessionsIsRefused(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	if !app.Store.Postgres() {
+		t.Skip("SQLite's transactions never overlap")
+	}
+	ada := sameSessionAt(app.SecondNode(), app.SignUp("ada@example.com"))
+	var flow string
+
+	for name, call := range map[string]func() *apptest.Reply{
+		"a change":                         func() *apptest.Reply { return ada.GraphQL(criticalMutation) },
+		"the start of a re-authentication": func() *apptest.Reply { return ada.Post("signin/reauthenticate", nil) },
+		"the end of a re-authentication":   func() *apptest.Reply { return provePassword(ada, flow) },
+	} {
+		ada.SignIn("ada@example.com", apptest.Password).WantComplete()
+		flow = ada.Post("signin/reauthenticate", nil).Flow()
+		if reply := whileEverybodyIsSignedOut(t, app, call); reply.Code() != fault.Unauthenticated && reply.Code() != fault.FlowExpired {
+			t.Errorf("%s gave %d %s", name, reply.Status, reply.Body)
+		}
+	}
+}

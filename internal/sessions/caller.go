@@ -186,14 +186,14 @@ func (m *Manager) touch(ctx context.Context, row *ent.Session, now time.Time) {
 	row.LastActiveAt = now
 }
 
-// Hold locks the caller's account for a change, and makes sure that their
-// session has not ended since the request began.
+// Hold locks the caller's account for a change, and makes sure that their session has not ended
+// since the request began. It locks that too, since ending everybody's sessions locks no account.
 func Hold(ctx context.Context, tx *store.Tx, caller *Caller) (*identities.Person, error) {
 	person, err := identities.Lock(ctx, tx, caller.User.ID)
 	if err != nil {
 		return nil, err
 	}
-	alive, err := tx.Session.Query().Where(session.ID(caller.Session.ID)).Exist(ctx)
+	alive, err := tx.Session.Query().Where(session.ID(caller.Session.ID), tx.ForUpdate).Exist(ctx)
 	if err == nil && !alive {
 		return nil, ErrEnded
 	}
