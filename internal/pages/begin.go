@@ -2,6 +2,7 @@ package pages
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"strings"
 
@@ -52,7 +53,12 @@ func (v *visit) arrive() error {
 	}
 	v.journey = newJourney()
 	v.Again = true
-	if err := v.take(v.startSignIn()); err != nil {
+	err = v.take(v.startSignIn())
+	if errors.Is(err, signin.ErrSignInAnew) {
+		v.journey = journey{Name: v.Name, Flash: notice}
+		return v.show()
+	}
+	if err != nil {
 		return err
 	}
 	v.Flash = notice

@@ -252,3 +252,20 @@ func TestAProvidersReturnIsBoundToTheBrowserThatLeft(t *testing.T) {
 	wantNoSession(b)
 	pagestest.Open(t, b, trip("")).WantAt(shop)
 }
+
+func TestACookieOfAClientThatLostRESTGivesWayToANewSignIn(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	app.SignUp(ada)
+	b, client := app.Browser(), app.NewClient("--first-party", "--public")
+	flow := b.Post("signin/identify", apptest.JSON{"identifier": ada, "mode": "cookie", "clientId": client.ID}).Flow()
+	b.Post("signin/verify/password", apptest.JSON{"flow": flow, "password": apptest.Password}).WantComplete()
+	if _, stderr, status := app.Run("clients", "update", client.ID, "--grant-type", "authorization_code"); status != 0 {
+		t.Fatal(stderr)
+	}
+
+	pagestest.Open(t, b, "/signin"+toShop+"&fresh=1").
+		Press("Continue", "identifier", ada).Press("Continue", "password", apptest.Password).WantAt(shop)
+
+	b.Get("/api/userinfo").Want("clientId", "selfsame")
+}

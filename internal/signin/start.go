@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/selfsame-id/selfsame/internal/clients"
+	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
@@ -13,6 +14,9 @@ import (
 	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/store"
 )
+
+// ErrSignInAnew refuses to re-authenticate a session whose client may not use the REST flows.
+var ErrSignInAnew = fault.New(fault.Forbidden, "This session's client may not use the grant type rest, so it cannot re-authenticate. Sign in again.")
 
 // waysIn are the kinds of flow that end in a session.
 var waysIn = []flows.Kind{flows.SignUp, flows.SignIn, flows.Reauthentication, flows.Recovery, flows.Activation}
@@ -73,7 +77,11 @@ func (s *Service) Reauthenticate(ctx context.Context, caller *sessions.Caller, t
 		return Outcome{}, err
 	}
 	// This flow too takes a password and gives tokens, and they are for the session's client.
-	if _, err := clients.FirstParty(ctx, s.Store.Read, sessions.Audience(caller.Session.ClientID), clients.GrantREST); err != nil {
+	_, err := clients.FirstParty(ctx, s.Store.Read, sessions.Audience(caller.Session.ClientID), clients.GrantREST)
+	if fault.Has(err, fault.Forbidden) {
+		return Outcome{}, ErrSignInAnew
+	}
+	if err != nil {
 		return Outcome{}, err
 	}
 	person, err := identities.Load(ctx, s.Store.Read, caller.User.ID)
