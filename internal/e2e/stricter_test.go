@@ -12,12 +12,15 @@ import (
 func TestAPasswordBuiltOnAForbiddenWordIsRefused(t *testing.T) {
 	t.Parallel()
 	app := apptest.New(t)
-	builtOn := []string{"plum-QUOVRIX-kettle-orbit", "kettle orbit zandleth.works 7", "plum-ko\u0308lvar-kettle", "Qu0vr1xQu0vr1x"}
+	builtOn := []string{
+		"plum-QUOVRIX-kettle-orbit", "kettle orbit zandleth.works 7", "plum-ko\u0308lvar-kettle", "Qu0vr1xQu0vr1x",
+		"plum-GROSSWALD-kettle", "plum-ΘΕΡΜΟΣ-kettle", "plum-KIRLANGIÇ-kettle", "plum-Ｑｕｏｖｒｉｘ-kettle",
+	}
 	for i, password := range builtOn {
 		app.SignUp(fmt.Sprintf("person%d@example.com", i), apptest.WithPassword(password))
 	}
 
-	app.Restart("PASSWORD_FORBIDDEN_WORDS=Quovrix,Zandleth Works,Kölvar,orb,--")
+	app.Restart("PASSWORD_FORBIDDEN_WORDS=Quovrix,Zandleth Works,Kölvar,Großwald,θερμος,Kırlangıç,orb,e,,--")
 
 	b := app.Browser()
 	flow := b.VerifiedSignUp("ada@example.com")
@@ -61,12 +64,31 @@ func TestAReauthenticationCanReplaceEveryToken(t *testing.T) {
 
 	oldCookie.WantSignedOut()
 	oldTokens.WantSignedOut()
-	// A tab that was refreshing just then is forgiven, as after any rotation.
-	sameSessionAt(app, oldTokens).Refresh().Want("refreshToken", byToken.RefreshToken)
+	// A tab that was refreshing just then ends nothing, and a thief gains no proof.
+	sameSessionAt(app, oldTokens).Refresh().WantCode(fault.Unauthenticated)
+	byToken.WantSignedIn()
 	app.Clock.Advance(10 * time.Second)
 	oldTokens.Refresh().WantCode(fault.Unauthenticated)
 	byToken.WantSignedOut()
 	byCookie.WantSignedIn()
+}
+
+func TestReplacingTokensKeepsTheGraceOfOtherRefreshes(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t, "REAUTHENTICATION_REPLACE_TOKENS=true")
+	ada := app.SignUp("ada@example.com")
+	before := sameSessionAt(app, ada)
+	ada.Refresh().WantComplete()
+	app.Clock.Advance(time.Second)
+	ada.Reauthenticate(apptest.Password).WantComplete()
+	app.Clock.Advance(time.Second)
+
+	before.Refresh().WantCode(fault.Unauthenticated)
+
+	ada.WantSignedIn()
+	since := sameSessionAt(app, ada)
+	ada.Refresh().WantComplete()
+	since.Refresh().Want("refreshToken", ada.RefreshToken)
 }
 
 func TestASuspensionCanEndSessionsForGood(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/selfsame-id/selfsame/ent"
@@ -73,6 +74,10 @@ func (m *Manager) use(ctx context.Context, row *ent.Session, generation int64, n
 	case behind < 0: // The store was restored from before this token.
 		return errBadToken
 	case behind <= int64(len(row.Rotations)) && now.Sub(row.Rotations[behind-1]) < m.settings.RefreshGrace:
+		// Where a re-authentication made one of the rotations since, the successor would carry its proof to a thief.
+		if m.settings.ReplaceTokens && row.EarlierAuthTime != 0 && slices.ContainsFunc(row.Rotations[:behind], row.AuthenticatedAt.Equal) {
+			return errBadToken
+		}
 		return nil
 	}
 	err := m.end(ctx, row.ID, audit.Event{
@@ -90,7 +95,8 @@ const rotateToken = `
 UPDATE sessions SET refresh_generation = refresh_generation + 1, rotations = $1, last_active_at = $2
 WHERE id = $3 AND refresh_generation = $4` //nolint:gosec // A statement, and no secret.
 
-func (m *Manager) rotate(ctx context.Context, row *ent.Session, now time.Time) error {
+// rotationsAfter adds one at now to those that are still within the grace period, newest first.
+func (m *Manager) rotationsAfter(row *ent.Session, now time.Time) []time.Time {
 	rotations := []time.Time{now}
 	for _, at := range row.Rotations {
 		if len(rotations) == keptRotations || now.Sub(at) >= m.settings.RefreshGrace {
@@ -98,7 +104,11 @@ func (m *Manager) rotate(ctx context.Context, row *ent.Session, now time.Time) e
 		}
 		rotations = append(rotations, at)
 	}
-	encoded, err := json.Marshal(rotations)
+	return rotations
+}
+
+func (m *Manager) rotate(ctx context.Context, row *ent.Session, now time.Time) error {
+	encoded, err := json.Marshal(m.rotationsAfter(row, now))
 	if err != nil {
 		return err
 	}

@@ -187,7 +187,7 @@ func describe(header string) *string {
 
 // Reauthenticate records a new proof for a session that is still alive.
 func (m *Manager) Reauthenticate(ctx context.Context, tx *store.Tx, person *identities.Person, id uuid.UUID, passed method.Passes) (*ent.Session, error) {
-	row, err := tx.Session.Query().Where(session.ID(id), session.IdentityID(person.ID), session.Not(m.expired(tx.Now))).Only(ctx)
+	row, err := tx.Session.Query().Where(session.ID(id), session.IdentityID(person.ID), session.Not(m.expired(tx.Now)), tx.ForUpdate).Only(ctx)
 	if ent.IsNotFound(err) {
 		return nil, ErrEnded
 	}
@@ -196,7 +196,7 @@ func (m *Manager) Reauthenticate(ctx context.Context, tx *store.Tx, person *iden
 	}
 	update := row.Update()
 	if m.settings.ReplaceTokens {
-		update.AddRefreshGeneration(1).SetRotations([]time.Time{tx.Now})
+		update.AddRefreshGeneration(1).SetRotations(m.rotationsAfter(row, tx.Now))
 	}
 	row, err = update.SetMethods(strings.Join(passed.Types(), " ")).SetAmr(strings.Join(passed.AMR(), " ")).
 		SetEarlierAuthTime(row.AuthenticatedAt.Unix()).SetAuthenticatedAt(tx.Now).SetLastActiveAt(tx.Now).Save(ctx)

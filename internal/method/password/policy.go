@@ -10,6 +10,7 @@ import (
 	"github.com/selfsame-id/selfsame/internal/passhash"
 
 	"github.com/trustelem/zxcvbn"
+	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/selfsame-id/selfsame/internal/fault"
@@ -67,7 +68,12 @@ func partsOf(text string) []string {
 	return strings.FieldsFunc(strings.ToLower(norm.NFC.String(text)), func(r rune) bool { return !unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit) })
 }
 
-func runTogether(text string) string { return strings.Join(partsOf(text), "") }
+// runTogether returns text's letters and digits in one case and width.
+func runTogether(text string) string {
+	// Folding joins ß with SS, but leaves Turkish ı and İ apart from i.
+	text = strings.ToLower(strings.ToUpper(norm.NFKC.String(text)))
+	return strings.Join(partsOf(cases.Fold().String(text)), "")
+}
 
 func (p Policy) check(ctx context.Context, pool *passhash.Pool, kind Kind, password secret.Plain, person method.Person) error {
 	text := norm.NFC.String(password.Reveal())
