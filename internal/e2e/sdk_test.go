@@ -21,6 +21,11 @@ import (
 
 const sdkDir = "../../sdk"
 
+// sdkSettings are what a file of tests needs beyond the usual.
+var sdkSettings = map[string][]string{
+	"strict.test.ts": {"REAUTHENTICATION_REPLACE_TOKENS=true", "REAUTHENTICATION_ACCEPT_OLD_PASSWORD=false", "SESSION_REFRESH_GRACE=0s"},
+}
+
 func TestNodeSDK(t *testing.T) {
 	t.Parallel()
 	project := installSDK(t)
@@ -33,7 +38,7 @@ func TestNodeSDK(t *testing.T) {
 	for _, file := range files {
 		t.Run(strings.TrimSuffix(filepath.Base(file), ".test.ts"), func(t *testing.T) {
 			t.Parallel()
-			_, environ := serveForSDK(t)
+			_, environ := serveForSDK(t, sdkSettings[filepath.Base(file)]...)
 			t.Log(runIn(t, project, environ, "node", "--import", "tsx", "--test-reporter", "spec", file))
 		})
 	}
@@ -97,13 +102,15 @@ func installSDK(t *testing.T) string {
 
 // serveForSDK starts a server and the endpoint that moves its clock,
 // and returns the variables that lead a script to both.
-func serveForSDK(t *testing.T) (*apptest.App, []string) {
+func serveForSDK(t *testing.T, settings ...string) (*apptest.App, []string) {
 	t.Helper()
 	tokenSecret := rand.Text() + rand.Text()
-	app := apptest.New(t, oauthtest.Start(t).Setting(), "CUSTOM_TOKEN_SECRET="+tokenSecret,
+	app := apptest.New(t, append([]string{
+		oauthtest.Start(t).Setting(), "CUSTOM_TOKEN_SECRET=" + tokenSecret,
 		"UPDATE_LOGIN_ID_ENABLED=true", "REALMS=staff", questionsOn, `LOGIN_ID_KEYS=[
 		{key: email, type: email}, {key: secondary_email, type: email}, {key: contact_phone, type: phone},
-		{key: username, type: username}, {key: fingerprint, type: raw}]`)
+		{key: username, type: username}, {key: fingerprint, type: raw}]`,
+	}, settings...)...)
 
 	mux := http.NewServeMux()
 	mux.HandleFunc("POST /advance", func(w http.ResponseWriter, r *http.Request) {

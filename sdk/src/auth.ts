@@ -1,6 +1,6 @@
 import { hasCode, isTransient, SelfsameError } from "./errors.js";
 import { authenticatedFetch } from "./fetch.js";
-import { accept, type Answer, type FlowContext, RecoveryFlow, SignInFlow, SignUpFlow } from "./flows.js";
+import { accept, type Answer, type FlowContext, ReauthenticationFlow, RecoveryFlow, SignInFlow, SignUpFlow } from "./flows.js";
 import { CheckSession, GetOptions, type GetOptionsQuery } from "./generated/operations.js";
 import { dataOf, type Fetch, Server } from "./http.js";
 import { awaitAutofill, getCredential, type PasskeyOptions } from "./keys.js";
@@ -131,7 +131,7 @@ export class Auth {
   async reauthenticate(method?: Method): Promise<SignInFlow> {
     const body = { method, browserToken: await this.context.session.browserToken() };
     const reply = await this.context.server.call("/api/signin/reauthenticate", body, { through: this.fetch });
-    return new SignInFlow(this.context, await accept(this.context, reply));
+    return new ReauthenticationFlow(this.context, await accept(this.context, reply));
   }
 
   /** Begins a recovery, and mails a code and a link. */
@@ -204,7 +204,8 @@ export class Auth {
       throw new SelfsameError("FLOW_EXPIRED", "No sign-in was begun in this tab. Start again.");
     }
     try {
-      const flow = await new SignInFlow(this.context, waiting).verify("oauth", { code });
+      // It may be a plain sign-in, which loses nothing by being taken for a re-authentication.
+      const flow = await new ReauthenticationFlow(this.context, waiting).verify("oauth", { code });
       await this.context.redirect.clear();
       return flow;
     } catch (error) {

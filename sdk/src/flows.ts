@@ -218,6 +218,13 @@ export class SignInFlow extends Flow {
   }
 }
 
+/** A re-authentication may replace the refresh token, and a tab that sent the old one meanwhile would lose the session. */
+export class ReauthenticationFlow extends SignInFlow {
+  override send(route: string, body?: object): Promise<this> {
+    return this.context.session.betweenRefreshes(() => super.send(route, body));
+  }
+}
+
 /** The recovery of an account. */
 export class RecoveryFlow extends Flow {
   protected override readonly family = "recovery";

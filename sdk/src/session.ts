@@ -96,6 +96,12 @@ export class Session {
     }
   }
 
+  /** Runs `work` while no tab refreshes. */
+  async betweenRefreshes<Result>(work: () => Promise<Result>): Promise<Result> {
+    const tokens = await this.#read();
+    return tokens ? withLock(this.#lockName(tokens), work) : work();
+  }
+
   async signOut(): Promise<void> {
     const tokens = await this.#read();
     if (this.#server.mode === "cookie") {
@@ -130,12 +136,16 @@ export class Session {
     };
   }
 
+  #lockName({ userId }: Tokens): string {
+    return `${this.#tokens.key}:${userId}`;
+  }
+
   async #renewInTurn(stale: string): Promise<string | undefined> {
     const seen = await this.#read();
     if (seen?.accessToken !== stale) {
       return seen?.accessToken;
     }
-    return withLock(`${this.#tokens.key}:${seen.userId}`, async (followsTab) => {
+    return withLock(this.#lockName(seen), async (followsTab) => {
       const before = await (followsTab ? this.#awaitSuccessor(stale) : this.#read());
       if (before?.accessToken !== stale) {
         return before?.accessToken;
