@@ -268,7 +268,7 @@ type Mutation {
 
   """
   Sets the password of one kind, creating it if there is none, and ends the other sessions.
-  Without ` + "`" + `oldPassword` + "`" + ` it needs a recent authentication.
+  Without ` + "`" + `oldPassword` + "`" + `, or where ` + "`" + `reauthentication.acceptOldPassword` + "`" + ` is off, it needs a recent authentication.
   """
   changePassword(newPassword: String!, oldPassword: String, kind: String = "password"): UserPayload!
 

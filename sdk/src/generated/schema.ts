@@ -35,7 +35,7 @@ export type Mutation = {
   setPrimaryContact: UserPayload;
   /**
    * Sets the password of one kind, creating it if there is none, and ends the other sessions.
-   * Without `oldPassword` it needs a recent authentication.
+   * Without `oldPassword`, or where `reauthentication.acceptOldPassword` is off, it needs a recent authentication.
    */
   changePassword: UserPayload;
   /** An email address or phone number gets a code, and signs nobody in until `verifyLoginID`. */
