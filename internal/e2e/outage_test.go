@@ -110,7 +110,7 @@ func TestAPageAsksAStoreThatIsAwayOnlyOnce(t *testing.T) {
 	without(func() {
 		for _, page := range []string{"/account", "/signin"} {
 			tries := strings.Join(app.Statements(func() { wantUnavailable(t, page, browser.Get(page)) }), "\n")
-			if n := strings.Count(tries, "FROM sessions s"); n != 1 {
+			if n := strings.Count(tries, " sessions s\n"); n != 1 {
 				t.Errorf("%s asked for the session %d times", page, n)
 			}
 		}
