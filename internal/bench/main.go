@@ -23,6 +23,7 @@ type options struct {
 	binary, profile string
 	rows, stores    []string
 	populations     []int
+	rounds          int
 	duration        time.Duration
 }
 
@@ -51,7 +52,7 @@ func dispatch(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%d cores, %s, %d connections, %s a row\n", runtime.NumCPU(), runtime.Version(), connections, opts.duration)
+	fmt.Printf("%d cores, %s, %d connections, %d rounds of %s\n", runtime.NumCPU(), runtime.Version(), connections, opts.rounds, opts.duration)
 	for _, kind := range opts.stores {
 		first := map[string]float64{}
 		for _, users := range opts.populations {
@@ -70,12 +71,13 @@ func readFlags() (options, error) {
 	rows := flag.String("rows", allRows, "what to measure")
 	stores := flag.String("store", "sqlite,postgres", "the stores; postgres needs a server in TEST_POSTGRES_URL")
 	populations := flag.String("users", "10000", "how many users and sessions; each later number is compared with the first")
-	seconds := flag.Float64("seconds", 5, "how long each row runs")
+	seconds := flag.Float64("seconds", 2, "how long a row runs in each round")
+	flag.IntVar(&opts.rounds, "rounds", 5, "how often each row runs, in turn with its baseline")
 	flag.Parse()
 
 	opts.rows, opts.stores = strings.Split(*rows, ","), strings.Split(*stores, ",")
-	if opts.duration = time.Duration(*seconds * float64(time.Second)); opts.duration <= 0 {
-		return opts, errors.New("-seconds must be above 0")
+	if opts.duration = time.Duration(*seconds * float64(time.Second)); opts.duration <= 0 || opts.rounds <= 0 {
+		return opts, errors.New("-seconds and -rounds must be above 0")
 	}
 	for _, row := range opts.rows {
 		if !slices.Contains(strings.Split(allRows, ","), row) {

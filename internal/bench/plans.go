@@ -19,7 +19,7 @@ var (
 	// tableScan finds a full scan in either database's plan.
 	tableScan = regexp.MustCompile(`(?:SCAN|Seq Scan on) (\w+)`)
 	// smallTables do not grow with the number of users.
-	smallTables = []string{"signing_keys", "data_keys", "webhooks", "clients", "inbox_messages", "CONSTANT"}
+	smallTables = []string{"signing_keys", "data_keys", "webhooks", "clients", "inbox_messages", "CONSTANT", "wanted"}
 )
 
 // checkPlans makes each hot request of the node in this process, and fails if the plan of any statement scans a table.

@@ -24,7 +24,7 @@ type run struct {
 	*site
 	self   string
 	server *process
-	// first holds the rates of the first population.
+	// first holds the speeds of the first population.
 	first map[string]float64
 }
 
@@ -44,11 +44,9 @@ func measure(ctx context.Context, opts options, kind string, users int, first ma
 		return err
 	}
 	if r.wants("sweep") {
-		rate, err := r.sweepRate(ctx)
-		if err != nil {
+		if err := r.sweepRow(ctx); err != nil {
 			return err
 		}
-		r.print("sweep", rate, "expired sessions deleted")
 	}
 	if r.wants("plans") {
 		return r.checkPlans(ctx)
@@ -73,16 +71,11 @@ func (r *run) serverRows(ctx context.Context) (err error) {
 		return err
 	}
 	if r.wants("signin") {
-		bare, err := bareHashRate(ctx, r.self, passhash.Params(r.config.Password.Argon2), r.duration)
-		if err != nil {
-			return err
-		}
-		r.print("argon2id", bare, "")
-		if _, err := r.row("signin", r.server, r.signIn, "argon2id", bare); err != nil {
+		if err := r.signInRow(ctx); err != nil {
 			return err
 		}
 	}
-	if r.wants("burst") {
+	for round := 0; round < r.rounds && r.wants("burst"); round++ {
 		if err := r.burst(); err != nil {
 			return err
 		}
@@ -90,32 +83,66 @@ func (r *run) serverRows(ctx context.Context) (err error) {
 	return r.idle("after the load")
 }
 
+// requestRows goes round the floor and the rows, so that each share is of a floor measured moments before.
 func (r *run) requestRows(ctx context.Context) error {
-	var floor float64
-	for _, row := range []struct {
-		name string
-		do   work
-	}{{"me", r.me}, {"userinfo", r.userinfo}, {"gateway", r.gateway}, {"refresh", r.refresh}, {"search", r.search}} {
-		if !r.wants(row.name) {
-			continue
+	loads := map[string]work{"me": r.me, "userinfo": r.userinfo, "gateway": r.gateway, "refresh": r.refresh, "search": r.search}
+	var rows []*series
+	for _, name := range r.rows {
+		if loads[name] != nil {
+			rows = append(rows, &series{name: name, baseline: "the floor"})
 		}
-		if floor == 0 {
-			bare, err := start(ctx, r.dir, []string{roleVariable + "=floor"}, r.self)
-			if err != nil {
-				return err
-			}
-			floor, err = r.row("floor", bare, r.floor, "", 0)
-			if bare.stop(); err != nil {
-				return err
-			}
-		}
-		if err := r.warm(); err != nil {
+	}
+	if len(rows) == 0 {
+		return nil
+	}
+	bare, err := start(ctx, r.dir, []string{roleVariable + "=floor"}, r.self)
+	if err != nil {
+		return err
+	}
+	defer bare.stop()
+	floor := &series{name: "floor"}
+	for round := range r.rounds {
+		if err := r.round(floor, bare, r.floor, 0); err != nil {
 			return err
 		}
-		if _, err := r.row(row.name, r.server, row.do, "the floor", floor); err != nil {
+		for _, row := range rows {
+			if err := errors.Join(r.warm(), r.round(row, r.server, loads[row.name], floor.samples[round].rate)); err != nil {
+				return err
+			}
+		}
+	}
+	fmt.Println(floor)
+	r.print(rows...)
+	return nil
+}
+
+func (r *run) signInRow(ctx context.Context) error {
+	bare, row := &series{name: "argon2id"}, &series{name: "signin", baseline: "argon2id"}
+	for range r.rounds {
+		rate, err := bareHashRate(ctx, r.self, passhash.Params(r.config.Password.Argon2), r.duration)
+		if err != nil {
+			return err
+		}
+		bare.samples = append(bare.samples, sample{rate: rate})
+		if err := r.round(row, r.server, r.signIn, rate); err != nil {
 			return err
 		}
 	}
+	fmt.Println(bare)
+	r.print(row)
+	return nil
+}
+
+func (r *run) sweepRow(ctx context.Context) error {
+	row := &series{name: "sweep"}
+	for range r.rounds {
+		rate, err := r.sweepRate(ctx)
+		if err != nil {
+			return err
+		}
+		row.samples = append(row.samples, sample{rate: rate})
+	}
+	r.print(row)
 	return nil
 }
 
@@ -125,29 +152,31 @@ func (r *run) warm() error {
 	return err
 }
 
-// row sustains a load, prints how it went and returns its rate.
-func (r *run) row(name string, target *process, do work, baseline string, baseRate float64) (float64, error) {
+// round sustains a load, and adds how it went to a row.
+func (r *run) round(row *series, target *process, do work, baseRate float64) error {
 	before, beforeErr := target.cpu()
 	outcome, err := sustain(target.address, r.duration, do)
 	after, afterErr := target.cpu()
 	if err := errors.Join(err, beforeErr, afterErr); err != nil {
-		return 0, fmt.Errorf("%s: %w", name, err)
+		return fmt.Errorf("%s: %w", row.name, err)
 	}
-	note := fmt.Sprintf("%6d µs of CPU each   p99 %-8s", (after-before).Microseconds()/int64(len(outcome.waits)), outcome.p99())
-	if baseline != "" {
-		note += fmt.Sprintf(" %5.1f%% of %s", 100*outcome.rate()/baseRate, baseline)
+	got := sample{rate: outcome.rate(), cpu: (after - before) / time.Duration(len(outcome.waits)), p99: outcome.p99()}
+	if baseRate > 0 {
+		got.share = got.rate / baseRate
 	}
-	r.print(name, outcome.rate(), note)
-	return outcome.rate(), nil
+	row.samples = append(row.samples, got)
+	return nil
 }
 
-func (r *run) print(name string, rate float64, note string) {
-	if first, ok := r.first[name]; ok {
-		note += fmt.Sprintf("   %.0f%% of the rate with %d users", 100*rate/first, r.populations[0])
-	} else {
-		r.first[name] = rate
+func (r *run) print(rows ...*series) {
+	for _, row := range rows {
+		if first, ok := r.first[row.name]; ok {
+			fmt.Printf("%s   keeps %.0f%%\n", row, 100*row.speed()/first)
+			continue
+		}
+		r.first[row.name] = row.speed()
+		fmt.Println(row)
 	}
-	fmt.Printf("%-9s %8.1f/s %s\n", name, rate, note)
 }
 
 func (r *run) idle(when string) error {
