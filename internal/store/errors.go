@@ -16,6 +16,7 @@ import (
 var (
 	errStandby      = errors.New("the database is a standby, and takes no writes")
 	errNoConnection = errors.New("cannot connect")
+	errTimedOut     = errors.New("the database did not answer within database.timeout")
 )
 
 // IsDuplicate reports whether err is the violation of a unique index. It goes
@@ -46,7 +47,7 @@ func IsUnavailable(err error) bool {
 	if _, ok := errors.AsType[net.Error](err); ok {
 		return true
 	}
-	for _, gone := range []error{errStandby, driver.ErrBadConn, sql.ErrTxDone, context.Canceled, io.EOF, io.ErrUnexpectedEOF} {
+	for _, gone := range []error{errStandby, errTimedOut, driver.ErrBadConn, sql.ErrTxDone, context.Canceled, io.EOF, io.ErrUnexpectedEOF} {
 		if errors.Is(err, gone) {
 			return true
 		}

@@ -2,9 +2,12 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
+	"time"
 )
 
 // gatherer lets calls that wait together share one trip to the database. No call
@@ -15,6 +18,10 @@ type gatherer[In, Out any] struct {
 	// travel makes one trip. It calls board once, as late as it can, and fills in the calls that it gets.
 	// An error is everyone's.
 	travel func(board func() []*call[In, Out]) error
+	// patience is how long a call waits. So a stalled store collects no more calls than arrive in that time.
+	patience time.Duration
+	// writes makes a call that is under way wait for its outcome, since it may take effect.
+	writes bool
 
 	mu       sync.Mutex
 	waiting  []*call[In, Out]
@@ -38,15 +45,23 @@ func (g *gatherer[In, Out]) do(ctx context.Context, in In) (none Out, _ error) {
 	}
 	c := &call[In, Out]{in: in, done: make(chan struct{})}
 	g.join(c)
-	select {
-	case <-c.done:
-		if c.err != nil {
-			return none, c.err
+	timeout := time.NewTimer(g.patience)
+	defer timeout.Stop()
+	for {
+		select {
+		case <-c.done:
+			if c.err != nil {
+				return none, c.err
+			}
+			return c.out, nil
+		case <-ctx.Done():
+			g.withdraw(c)
+			return none, ctx.Err()
+		case <-timeout.C:
+			if g.withdraw(c) || !g.writes {
+				return none, errTimedOut
+			}
 		}
-		return c.out, nil
-	case <-ctx.Done():
-		g.withdraw(c)
-		return none, ctx.Err()
 	}
 }
 
@@ -60,17 +75,21 @@ func (g *gatherer[In, Out]) join(c *call[In, Out]) {
 	}
 }
 
-// withdraw keeps a call that was given up from taking effect, unless it is under way.
-func (g *gatherer[In, Out]) withdraw(c *call[In, Out]) {
+// withdraw keeps a call that was given up from taking effect. It reports false for one that has set off.
+func (g *gatherer[In, Out]) withdraw(c *call[In, Out]) bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.waiting = slices.DeleteFunc(g.waiting, func(other *call[In, Out]) bool { return other == c })
+	place := slices.Index(g.waiting, c)
+	if place >= 0 {
+		g.waiting = slices.Delete(g.waiting, place, place+1)
+	}
+	return place >= 0
 }
 
 func (g *gatherer[In, Out]) serve() {
 	for g.stillNeeded() {
 		board := sync.OnceValue(g.take)
-		err := g.travel(board)
+		err := g.survive(board)
 		for _, c := range board() {
 			if err != nil {
 				c.err = err
@@ -78,6 +97,16 @@ func (g *gatherer[In, Out]) serve() {
 			close(c.done)
 		}
 	}
+}
+
+// survive turns a trip's panic into its error: no request's handler is above it to do so.
+func (g *gatherer[In, Out]) survive(board func() []*call[In, Out]) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return g.travel(board)
 }
 
 func (g *gatherer[In, Out]) stillNeeded() bool {

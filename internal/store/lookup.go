@@ -17,7 +17,8 @@ type Lookup[Row any] struct {
 }
 
 // NewLookup returns the query SELECT columns FROM tables. In those, wanted.value is the id and $2 the time.
-// newRow returns an empty row, and where in it each column goes.
+// newRow returns an empty row, and where in it each column goes. No Scanner among those may panic:
+// database/sql would keep the rows locked, and their connection with them.
 func NewLookup[Row any](s *Store, columns, tables string, newRow func() (*Row, []any)) *Lookup[Row] {
 	l := &Lookup[Row]{store: s, newRow: newRow}
 	l.query = "SELECT wanted.key, " + columns + " FROM json_each($1) wanted CROSS JOIN " + tables
@@ -26,7 +27,7 @@ func NewLookup[Row any](s *Store, columns, tables string, newRow func() (*Row, [
 		l.query = "SELECT wanted.n - 1, found.* FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY wanted (value, n), " +
 			"LATERAL (SELECT " + columns + " FROM " + tables + " LIMIT 1) found"
 	}
-	l.calls.trips, l.calls.travel = s.lookupTrips, l.read
+	l.calls = gatherer[uuid.UUID, *Row]{trips: s.lookupTrips, travel: l.read, patience: s.timeout}
 	return l
 }
 

@@ -25,7 +25,8 @@ type Options struct {
 	// PreviousSecret unlocks it too, until Rewrap has sealed it with Secret.
 	PreviousSecret secret.Plain
 	MaxConnections int
-	// Timeout bounds connecting to PostgreSQL, each statement there, and waiting for SQLite's lock.
+	// Timeout bounds connecting to PostgreSQL, each statement there, waiting for SQLite's lock,
+	// a Lookup, and a Write's wait in SQLite's queue.
 	Timeout time.Duration
 	// Unprepared leaves no statement on a PostgreSQL connection, for poolers that share them out.
 	Unprepared bool
@@ -51,13 +52,14 @@ type Store struct {
 	// lookups is the pool of every Lookup, and lookupTrips how many statements one may run at once.
 	lookups     *sql.DB
 	lookupTrips int
+	timeout     time.Duration
 	clock       func() time.Time
 	observe     func(string)
 }
 
 // Open connects, brings the tables up to date and unlocks the data key.
 func Open(ctx context.Context, opts Options) (*Store, error) {
-	s := &Store{PasswordMaxAge: opts.PasswordMaxAge, clock: opts.Clock, observe: opts.Observe}
+	s := &Store{PasswordMaxAge: opts.PasswordMaxAge, timeout: opts.Timeout, clock: opts.Clock, observe: opts.Observe}
 	if s.clock == nil {
 		s.clock = time.Now
 	}

@@ -7,6 +7,7 @@ import (
 
 // Write is a hand-written change on a hot path, which is a whole transaction in one statement.
 // It must be one that no constraint can refuse, since on SQLite a failure undoes its neighbours too.
+// And it must bear repeating: database/sql sends it again where PostgreSQL hangs up before answering.
 type Write struct {
 	store *Store
 	query string
@@ -16,7 +17,7 @@ type Write struct {
 // PrepareWrite returns a change. Both databases take $1 as a placeholder.
 func (s *Store) PrepareWrite(query string) *Write {
 	w := &Write{store: s, query: query}
-	w.calls.trips, w.calls.travel = 1, w.commit
+	w.calls = gatherer[[]any, int64]{trips: 1, travel: w.commit, patience: s.timeout, writes: true}
 	return w
 }
 
