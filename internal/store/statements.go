@@ -87,7 +87,7 @@ func (c *keepingConn) statement(ctx context.Context, query string, args []driver
 	}
 	if c.except == nil || !c.except(query) {
 		if statement, err = full[fullStmt](c.PrepareContext(ctx, query)); err != nil {
-			return nil, err
+			return nil, c.checkName(err)
 		}
 	}
 	c.kept.Add(query, statement)
@@ -126,6 +126,16 @@ func (c *keepingConn) check(err error) error {
 		return fmt.Errorf("%w: %s", driver.ErrBadConn, err.Error())
 	}
 	return err
+}
+
+// checkName gives up a connection that finds another's statement under a name of its own.
+// Every connection numbers them from 1, so by going on it could come to run the wrong one.
+func (c *keepingConn) checkName(err error) error {
+	if sqlState(err) != "42P05" {
+		return err
+	}
+	c.outdated = true
+	return fmt.Errorf("a pooler shares out the database's connections, so set database.preparedStatements to false: %w", err)
 }
 
 // Close frees the statements last, when that takes no word from the database.

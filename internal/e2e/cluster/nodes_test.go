@@ -4,7 +4,10 @@ package cluster
 
 import (
 	"os/exec"
+	"strings"
 	"testing"
+
+	"github.com/selfsame-id/selfsame/internal/mail/mailtest"
 )
 
 func TestNodesShareEveryFlow(t *testing.T) {
@@ -17,6 +20,25 @@ func TestNodesShareEveryFlowThroughPgBouncer(t *testing.T) {
 	t.Parallel()
 	pg := newPostgres(t)
 	shareEveryFlow(pg, newSite(t, 2, "DATABASE_URL="+pg.urlAt(pg.pgBouncer()), "DATABASE_PREPARED_STATEMENTS=false"))
+}
+
+func TestANodeThatPreparesStatementsBehindPgBouncerNamesTheSetting(t *testing.T) {
+	t.Parallel()
+	pg := newPostgres(t)
+	n := &node{t: t, environ: []string{
+		"SELFSAME_DATABASE_URL=" + pg.urlAt(pg.pgBouncer()), "SELFSAME_SECRET=" + strings.Repeat("cluster-", 5),
+		"SELFSAME_LISTEN=127.0.0.1:0", "SELFSAME_PUBLIC_URL=https://id.example.com",
+		"SELFSAME_MAIL_SMTP_URL=" + mailtest.New(t).URL.Reveal(), "SELFSAME_MAIL_FROM=accounts@example.com",
+	}}
+
+	n.start()
+
+	if n.process.says(t, `"msg":"serving"`) {
+		t.Skip("this PgBouncer keeps each client's statements apart")
+	}
+	if log := n.process.log(); !strings.Contains(log, "database.preparedStatements") {
+		t.Errorf("the refusal names no setting: %s", log)
+	}
 }
 
 func TestNodesShareEveryFlowWithOneConnectionEach(t *testing.T) {
