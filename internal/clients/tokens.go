@@ -115,31 +115,44 @@ func (g Gate) Issue(ctx context.Context, credentials Credentials, scopes []strin
 
 // Inspect returns what a client's token says, less the scopes that the client has since lost, or ErrToken.
 func (g Gate) Inspect(ctx context.Context, raw secret.Plain) (token.Client, error) {
-	claims, err := g.Tokens.ParseClient(ctx, raw, g.Store.Now())
-	if errors.Is(err, token.ErrInvalid) {
-		return token.Client{}, ErrToken
-	}
+	claims, row, err := g.unended(ctx, raw)
 	if err != nil {
 		return token.Client{}, err
 	}
-	row, err := find(ctx, g.Store.Read, claims.ClientID)
-	if err != nil {
-		return token.Client{}, err
-	}
-	revoked, err := limits.Revoked(ctx, g.Store, claims.ID)
-	if err != nil {
-		return token.Client{}, err
-	}
-	if row == nil || revoked || claims.SecretMark != g.secretMark(row) || !allows(row.GrantTypes, GrantCredentials) {
+	if !allows(row.GrantTypes, GrantCredentials) {
 		return token.Client{}, ErrToken
 	}
 	claims.Scopes = heldBy(row, claims.Scopes)
 	return claims, nil
 }
 
-// Revoke ends a token of the client's own. It returns ErrToken for one that is not in force.
+// unended returns a token and its client, or ErrToken for one that can never be used again.
+func (g Gate) unended(ctx context.Context, raw secret.Plain) (token.Client, *ent.Application, error) {
+	claims, err := g.Tokens.ParseClient(ctx, raw, g.Store.Now())
+	if errors.Is(err, token.ErrInvalid) {
+		return token.Client{}, nil, ErrToken
+	}
+	if err != nil {
+		return token.Client{}, nil, err
+	}
+	row, err := find(ctx, g.Store.Read, claims.ClientID)
+	if err != nil {
+		return token.Client{}, nil, err
+	}
+	revoked, err := limits.Revoked(ctx, g.Store, claims.ID)
+	if err != nil {
+		return token.Client{}, nil, err
+	}
+	if row == nil || revoked || claims.SecretMark != g.secretMark(row) {
+		return token.Client{}, nil, ErrToken
+	}
+	return claims, row, nil
+}
+
+// Revoke ends a token of the client's own, also while the client lacks the grant type, which
+// it may get back. It returns ErrToken for one that has ended already.
 func (g Gate) Revoke(ctx context.Context, clientID uuid.UUID, raw secret.Plain) error {
-	claims, err := g.Inspect(ctx, raw)
+	claims, _, err := g.unended(ctx, raw)
 	if err != nil {
 		return err
 	}

@@ -122,6 +122,20 @@ func TestAClientThatMayNotRefreshCannotDoSoOverREST(t *testing.T) {
 	earlier.Refresh().WantComplete()
 }
 
+func TestATokenRevokedWithoutClientCredentialsStaysRevokedWhenTheyReturn(t *testing.T) {
+	t.Parallel()
+	app := apptest.New(t)
+	c := newRP(t, app, "--scope", "admin")
+	issued := c.AskOwnToken()
+	c.allow("--grant-type")
+
+	c.call("/revoke", "token", issued.Text("access_token")).WantOK()
+	c.allow("--grant-type", "client_credentials")
+
+	app.Holding(issued).Admin(`{ __typename }`).WantCode(fault.Unauthenticated)
+	app.Holding(c.AskOwnToken()).Admin(`{ __typename }`).WantOK()
+}
+
 func TestLosingClientCredentialsEndsAClientsOwnTokensAndLeavesItsSecret(t *testing.T) {
 	t.Parallel()
 	app := apptest.New(t)
