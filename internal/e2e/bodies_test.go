@@ -44,6 +44,18 @@ func TestEveryTransportRefusesABodyThatIsTooLarge(t *testing.T) {
 	}
 }
 
+func TestAProvidersCallbackRefusesABodyThatIsTooLarge(t *testing.T) {
+	t.Parallel()
+	app, _ := withProvider(t)
+	form := http.Header{"Content-Type": {"application/x-www-form-urlencoded"}}
+	for size, refused := range map[int]bool{256 << 10: false, 256<<10 + 1: true} {
+		reply := app.Browser().Do(http.MethodPost, "/api/oauth/callback/any", []byte(strings.Repeat("a", size)), form)
+		if got := reply.Status == http.StatusBadRequest && strings.Contains(reply.Body, "cannot be read"); got != refused {
+			t.Errorf("%d bytes: got %d %s", size, reply.Status, reply.Body)
+		}
+	}
+}
+
 func TestTheTokenEndpointTakesABodyUpToTheLimit(t *testing.T) {
 	t.Parallel()
 	form := url.Values{"grant_type": {"client_credentials"}, "padding": {strings.Repeat("a", 255<<10)}}
