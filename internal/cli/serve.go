@@ -73,7 +73,7 @@ func (c *commands) runServer(ctx context.Context, cfg *config.Config) error {
 		return err
 	}
 	if c.OwnsRuntime {
-		go tendMemory(ctx, cfg)
+		tuneRuntime(ctx, cfg)
 	}
 	log.Info("serving", "listen", listener.Addr().String(), "publicUrl", cfg.PublicURL, "version", version())
 	if cfg.Dev {
