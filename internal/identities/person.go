@@ -43,8 +43,11 @@ type Person struct {
 	ActingSession *uuid.UUID
 }
 
+// Nobody returns an empty Person.
+func Nobody() *Person { return &Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}} }
+
 // Load reads a person. For an id that nobody has it runs the same queries and
-// returns an empty Person, so that both take about as long.
+// returns Nobody, so that both take about as long.
 func Load(ctx context.Context, db *ent.Client, id uuid.UUID) (*Person, error) {
 	return load(ctx, db, id)
 }
@@ -64,7 +67,7 @@ func load(ctx context.Context, db *ent.Client, id uuid.UUID, lock ...predicate.I
 	if err != nil {
 		return nil, err
 	}
-	person := &Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}}
+	person := Nobody()
 	profiles, profileErr := db.Profile.Query().Where(profile.IdentityID(id)).All(ctx)
 	if profileErr != nil {
 		return nil, profileErr
@@ -127,7 +130,7 @@ func takenIfDuplicate(err error) error {
 	return err
 }
 
-// Exists is false for the Person that Load returns for nobody.
+// Exists is false for Nobody.
 func (p *Person) Exists() bool { return p.ID != uuid.Nil }
 
 // Status computes the status of an identity.

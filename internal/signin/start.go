@@ -38,9 +38,12 @@ func (s *Service) Identify(ctx context.Context, in Identification) (Outcome, err
 	if err != nil {
 		return Outcome{}, err
 	}
-	person, err := identities.Load(ctx, s.Store.Read, match.IdentityID)
-	if err != nil {
-		return Outcome{}, err
+	// Only a challenge or a browser's token needs the person yet.
+	person := identities.Nobody()
+	if in.Method != "" || in.Options.BrowserToken != "" {
+		if person, err = identities.Load(ctx, s.Store.Read, match.IdentityID); err != nil {
+			return Outcome{}, err
+		}
 	}
 	f := s.NewFlow(flows.SignIn, match, person, in.Options)
 	return s.start(ctx, f, person, in.Method, func(*store.Tx) error { return nil })
