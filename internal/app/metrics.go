@@ -22,7 +22,7 @@ func (a *App) measure(events *audit.Log) {
 	}
 	pools := map[string]*sql.DB{"postgres": a.Store.Writer()}
 	if !a.Store.Postgres() {
-		pools = map[string]*sql.DB{"sqlite_read": a.Store.Reader(), "sqlite_write": a.Store.Writer()}
+		pools = map[string]*sql.DB{"sqlite_read": a.Store.Reader(), "sqlite_write": a.Store.Writer(), "sqlite_sessions": a.Store.Lookups()}
 	} else if a.Store.Lookups() != a.Store.Writer() {
 		pools["postgres_sessions"] = a.Store.Lookups()
 	}

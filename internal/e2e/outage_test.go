@@ -32,7 +32,7 @@ func appOnRemovableDisk(t *testing.T) (app *apptest.App, without func(func())) {
 			t.Fatal(err)
 		}
 		defer attach()
-		for _, pool := range []*sql.DB{app.Store.Reader(), app.Store.Writer()} {
+		for _, pool := range []*sql.DB{app.Store.Reader(), app.Store.Writer(), app.Store.Lookups()} {
 			pool.SetMaxIdleConns(0)
 			// A connection that a chore was using may be handed on before it closes.
 			for open := true; open; {

@@ -35,12 +35,19 @@ func (s *Store) openSQLite(ctx context.Context, opts Options) error {
 	if s.writer, err = sqlitePool(path, opts.Timeout, 1, "foreign_keys(1)", "synchronous(FULL)", "secure_delete(1)"); err != nil {
 		return err
 	}
-	s.reader, err = sqlitePool(path, opts.Timeout, max(4, runtime.GOMAXPROCS(0)), "query_only(1)", "cache_size(-8192)")
-	s.lookups, s.lookupTrips = s.reader, runtime.GOMAXPROCS(0)
-	if err == nil {
-		s.reader.SetConnMaxIdleTime(time.Minute) // An idle reader gives its cache back.
+	if s.reader, err = sqlitePool(path, opts.Timeout, max(4, runtime.GOMAXPROCS(0)), "query_only(1)", "cache_size(-1024)"); err != nil {
+		return err
 	}
-	return err
+	// Lookups have connections of their own, so that a crowd of other reads cannot hold up every caller.
+	// The statement is under half the work of a call, so half the cores keep up.
+	s.lookupTrips = (runtime.GOMAXPROCS(0) + 1) / 2
+	if s.lookups, err = sqlitePool(path, opts.Timeout, s.lookupTrips, "query_only(1)", "cache_size(-8192)"); err != nil {
+		return err
+	}
+	// An idle connection gives its cache back.
+	s.reader.SetConnMaxIdleTime(time.Minute)
+	s.lookups.SetConnMaxIdleTime(time.Minute)
+	return nil
 }
 
 // createSQLiteFile comes before SQLite, which would let everyone read the file.
