@@ -16,8 +16,8 @@ import (
 
 var (
 	placeholder = regexp.MustCompile(`\?|\$\d+`)
-	// tableScan finds a full scan in either database's plan.
-	tableScan = regexp.MustCompile(`(?:SCAN|Seq Scan on) (\w+)`)
+	// tableScan finds a full scan in either database's plan. An index that PostgreSQL reads with no Index Cond is one too.
+	tableScan = regexp.MustCompile(`(?:SCAN|Seq Scan on) (\w+)|Index (?:Only )?Scan (?:Backward )?using \w+ on (\w+).*\n( *Index Cond)?`)
 	// smallTables do not grow with the number of users.
 	smallTables = []string{"signing_keys", "data_keys", "webhooks", "clients", "inbox_messages", "CONSTANT", "wanted"}
 )
@@ -27,7 +27,7 @@ func (s *site) checkPlans(ctx context.Context) error {
 	clear(s.statements)
 	server := httptest.NewServer(s.node.Handler())
 	var err error
-	for _, do := range []work{s.me, s.userinfo, s.gateway, s.refresh, s.signIn, s.search} {
+	for _, do := range []work{s.me, s.userinfo, s.gateway, s.refresh, s.signIn, s.search, s.findByLogin} {
 		_, failed := repeat(server.Listener.Addr().String(), 1, do)
 		err = errors.Join(err, failed)
 	}
@@ -44,8 +44,8 @@ func (s *site) checkPlans(ctx context.Context) error {
 			return fmt.Errorf("explain %s: %w", statement, failed)
 		}
 		for _, scan := range tableScan.FindAllStringSubmatch(plan, -1) {
-			if !slices.Contains(smallTables, scan[1]) {
-				err = errors.Join(err, fmt.Errorf("this scans %s: %s\n%s", scan[1], statement, plan))
+			if table := scan[1] + scan[2]; scan[3] == "" && !slices.Contains(smallTables, table) {
+				err = errors.Join(err, fmt.Errorf("this scans %s: %s\n%s", table, statement, plan))
 			}
 		}
 	}

@@ -90,3 +90,11 @@ func (s *site) search(c *conn, n int) error {
 	}
 	return c.expect(p.id)
 }
+
+// findByLogin looks for a name that reads as more than one type of login ID, and that nobody has.
+func (s *site) findByLogin(c *conn, _ int) error {
+	if err := c.call(http.MethodPost, "/admin/graphql", s.operator, `{"query":"{ users(filter: {login: \"Ada\"}) { edges { node { id } } } }"}`); err != nil {
+		return err
+	}
+	return c.expect(`"edges":[]`)
+}

@@ -16,30 +16,51 @@ import (
 	"github.com/selfsame-id/selfsame/internal/loginid"
 )
 
+// broadPrefix is the most characters of a search that is taken to match a good part of everybody.
+const broadPrefix = 2
+
 // among selects the identities that some rows of a table belong to. Unlike ent's
 // EXISTS, which SQLite runs once for each identity, it starts from that table's indexes.
 func among(table string, where ...func(*entsql.Selector)) predicate.Identity {
+	return func(s *entsql.Selector) { s.Where(entsql.In(s.C(identity.FieldID), owners(s, table, where))) }
+}
+
+// amongFew is among, and leaves PostgreSQL no choice. Where it expects many rows, it walks
+// the identities in order until a page is full, which is all of them if it was wrong.
+func amongFew(table string, where ...func(*entsql.Selector)) predicate.Identity {
 	return func(s *entsql.Selector) {
-		t := entsql.Table(table)
-		owners := entsql.Dialect(s.Dialect()).Select(t.C("identity_id")).From(t)
-		for _, narrow := range where {
-			narrow(owners)
+		if s.Dialect() != dialect.Postgres {
+			among(table, where...)(s)
+			return
 		}
-		s.Where(entsql.In(s.C(identity.FieldID), owners))
+		s.Where(entsql.P(func(b *entsql.Builder) {
+			b.WriteString(s.C(identity.FieldID) + " = ANY (ARRAY(").Join(owners(s, table, where)).WriteString("))")
+		}))
 	}
+}
+
+func owners(s *entsql.Selector, table string, where []func(*entsql.Selector)) *entsql.Selector {
+	t := entsql.Table(table)
+	rows := entsql.Dialect(s.Dialect()).Select(t.C("identity_id")).From(t)
+	for _, narrow := range where {
+		narrow(rows)
+	}
+	return rows
 }
 
 // WithLogin selects who signs in with a typed name, in any realm.
 func (d *Directory) WithLogin(typed string) predicate.Identity {
-	var readings []predicate.Identity
+	var subjects []string
+	var readings []predicate.Identifier
 	for _, reading := range d.Normalizer.Candidates(typed) {
-		readings = append(readings, among(identifier.Table,
-			identifier.Subject(reading.Normalized), identifier.TypeEQ(TypeLoginID), identifier.KeyType(string(reading.Type)), inForce))
+		subjects = append(subjects, reading.Normalized)
+		readings = append(readings, identifier.And(identifier.Subject(reading.Normalized), identifier.KeyType(string(reading.Type))))
 	}
 	if len(readings) == 0 {
 		return identity.IDIn()
 	}
-	return identity.Or(readings...)
+	// The list of subjects is what SQLite finds an index for.
+	return among(identifier.Table, identifier.SubjectIn(subjects...), identifier.TypeEQ(TypeLoginID), inForce, identifier.Or(readings...))
 }
 
 // WithReference selects by the operator's own key.
@@ -73,7 +94,10 @@ func WithPrefix(text string) predicate.Identity {
 	if email, err := loginid.NormalizeEmail(text); err == nil && email != key {
 		matches = append(matches, startsWith(profile.FieldEmail, email))
 	}
-	return among(profile.Table, profile.Or(matches...))
+	if utf8.RuneCountInString(key) <= broadPrefix {
+		return among(profile.Table, profile.Or(matches...))
+	}
+	return amongFew(profile.Table, profile.Or(matches...))
 }
 
 // startsWith is a range of bytes. LIKE would need escaping, and use no index on SQLite.
