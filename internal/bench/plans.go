@@ -16,8 +16,10 @@ import (
 
 var (
 	placeholder = regexp.MustCompile(`\?|\$\d+`)
-	// tableScan finds a full scan in either database's plan. An index that PostgreSQL reads with no Index Cond is one too.
-	tableScan = regexp.MustCompile(`(?:SCAN|Seq Scan on) (\w+)|Index (?:Only )?Scan (?:Backward )?using \w+ on (\w+).*\n( *Index Cond)?`)
+	// tableScan finds a full scan in either database's plan. An index that PostgreSQL reads with
+	// no Index Cond is one too, but only of a seeded table: it reads an empty one by any index.
+	tableScan = regexp.MustCompile(`(?:SCAN|Seq Scan on) (\w+)|` +
+		`Scan (?:Backward )?using \w+ on (identities|profiles|identifiers|auth_strategies|sessions) .*\n( *Index Cond)?`)
 	// smallTables do not grow with the number of users.
 	smallTables = []string{"signing_keys", "data_keys", "webhooks", "clients", "inbox_messages", "CONSTANT", "wanted"}
 )
