@@ -92,9 +92,10 @@ func (c *commands) runImport(cmd *cobra.Command, path string, f importFlags) err
 // progressBar counts bytes read, and shows only on a terminal.
 func progressBar(to io.Writer, size int64) *progressbar.ProgressBar {
 	if file, ok := to.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
-		return progressbar.DefaultBytesSilent(size)
+		to = io.Discard
 	}
-	return progressbar.NewOptions64(size, progressbar.OptionSetWriter(to), progressbar.OptionShowBytes(true),
+	// With an interval, the spinner draws from a goroutine of its own, which Clear does not wait for.
+	return progressbar.NewOptions64(size, progressbar.OptionSetWriter(to), progressbar.OptionShowBytes(true), progressbar.OptionSetSpinnerChangeInterval(0),
 		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
 }
 
