@@ -8,11 +8,12 @@ EXAMPLE_DIR := examples/react
 EXAMPLE_MODULES := $(EXAMPLE_DIR)/node_modules/.package-lock.json
 
 VERSION ?= $(shell git describe --tags --exact-match 2>/dev/null)
+FUZZTIME ?= 1m
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 export CGO_ENABLED := 0
 
-.PHONY: build run example test test-all test-sdk test-example test-pages generate migration lint
+.PHONY: build run example test test-all test-race test-sdk test-example test-pages generate migration lint
 
 # Build bin/selfsame.
 build:
@@ -37,6 +38,11 @@ test-all: test $(NODE_MODULES) $(SDK_MODULES) $(EXAMPLE_MODULES) $(SDK_BUILD)
 	TZ=Pacific/Chatham .ci/with-postgres go test -timeout 30m -count=1 ./...
 	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNode' ./internal/e2e/...
 
+# Run the Go tests on both stores under the race detector. Needs a C compiler and PostgreSQL's binaries.
+test-race:
+	CGO_ENABLED=1 env -u TEST_POSTGRES_URL go test -race -timeout 40m ./...
+	CGO_ENABLED=1 .ci/with-postgres go test -race -timeout 40m -count=1 ./...
+
 # Run only the packed SDK against the real server. Needs Node and Chromium.
 test-sdk: $(SDK_MODULES)
 	env -u TEST_POSTGRES_URL go test -timeout 30m -count=1 -tags node -run '^TestNodeSDK' ./internal/e2e
@@ -49,7 +55,13 @@ test-example: $(EXAMPLE_MODULES) $(SDK_BUILD)
 test-pages: $(NODE_MODULES)
 	env -u TEST_POSTGRES_URL SCREENSHOTS="$(abspath $(SCREENSHOTS))" go test -timeout 30m -count=1 -tags node -run '^TestNodePages' ./internal/e2e
 
-.PHONY: bench
+.PHONY: bench fuzz
+# Fuzz each parser in turn. A find is saved under its package's testdata, and `make test` then runs it.
+fuzz:
+	grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' internal | while IFS=': ' read -r file _ name; do \
+		go test "./$${file%/*}" -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s || exit; \
+	done
+
 # Measure the server on both stores. Needs Linux, and PostgreSQL as test-all does. ARGS=-h lists the flags.
 bench: build
 	.ci/with-postgres go run ./internal/bench $(ARGS)

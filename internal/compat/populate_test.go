@@ -27,7 +27,7 @@ const (
 			id email fullName status identifiers { type namespace subject key isVerified } authStrategies { type order kind }
 			devices { type name status network } securityQuestions { id } sessions { id } assignments { role { name } organization { name } }
 		} } }
-		clients { id name scopes redirectUris } webhooks { id url enabled }
+		clients { id name scopes redirectUris grantTypes personScopes } webhooks { id url enabled }
 	}`
 )
 
@@ -105,7 +105,7 @@ func populate(t *testing.T, app *apptest.App, provider *oauthtest.Provider) wall
 
 func consent(b *apptest.Browser) {
 	const callback = "https://app.example.com/callback"
-	client := b.App.NewClient("--redirect-uri", callback)
+	client := b.App.NewClient("--redirect-uri", callback, "--grant-type", "authorization_code", "--person-scope", "openid,email")
 	b.App.Browser().Walk(client.Get("/.well-known/openid-configuration").Text("authorization_endpoint")+
 		"?response_type=code&scope=openid&code_challenge_method=S256&code_challenge=0123456789012345678901234567890123456789012"+
 		"&client_id="+client.ID+"&redirect_uri="+callback, b.Email)
