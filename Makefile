@@ -59,7 +59,7 @@ test-pages: $(NODE_MODULES)
 # Fuzz each parser in turn. A find is saved under its package's testdata, and `make test` then runs it.
 fuzz:
 	grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' internal | while IFS=': ' read -r file _ name; do \
-		go test "./$${file%/*}" -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s || exit; \
+		go test "./$${file%/*}" -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 50x || exit; \
 	done
 
 # Measure the server on both stores. Needs Linux, and PostgreSQL as test-all does. ARGS=-h lists the flags.
