@@ -47,9 +47,9 @@ func (s *Store) openPostgres(ctx context.Context, opts Options) error {
 	return err
 }
 
-// searches finds lists, counts and sweeps. PostgreSQL comes to run a kept statement by one plan
+// searches finds lists, counts, sweeps and batches. PostgreSQL comes to run a kept statement by one plan
 // whatever its arguments, and for these that plan could read a whole table.
-var searches = regexp.MustCompile(`(?is)\bORDER BY\b.*\bLIMIT\b|\bLIMIT (\d\d|\$)|\bCOUNT\(`)
+var searches = regexp.MustCompile(`(?is)\bORDER BY\b.*\bLIMIT\b|\bLIMIT (\d\d|\$)|\bCOUNT\(|\bIN \((\$\d+, ){20}`)
 
 func postgresPool(config pq.Config, size int, patience time.Duration) (*sql.DB, error) {
 	connector, err := pq.NewConnectorConfig(config)

@@ -3,6 +3,7 @@ package store_test
 import (
 	"context"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/selfsame-id/selfsame/internal/store"
@@ -62,6 +63,7 @@ func TestPostgreSQLPlansEachSearchAfresh(t *testing.T) {
 	n.wantFirst("b", notesFrom, "b")
 	n.wantFirst("b", notesFrom+" LIMIT 2", "b")
 	n.wantFirst("2", `SELECT COUNT(*) FROM notes WHERE body >= $1`, "b")
+	n.wantFirst("b", `SELECT body FROM notes WHERE body IN (`+strings.Repeat("$1, ", 20)+`$1)`, "b")
 
 	n.wantFirst(notesFrom, `SELECT string_agg(statement, '; ') FROM pg_prepared_statements WHERE statement LIKE '%notes WHERE%'`)
 }
