@@ -6,7 +6,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/selfsame-id/selfsame/internal/audit"
-	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/devices"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/identities"
@@ -93,10 +92,7 @@ func deviceRegistration(ctx context.Context, tx *store.Tx, person *identities.Pe
 	if err != nil {
 		return devices.Registration{}, err
 	}
-	r := devices.Registration{Registrar: clients.BuiltIn, AddedBy: person.ActingSession}
-	if session.ClientID != nil {
-		r.Registrar = session.ClientID.String()
-	}
+	r := devices.Registration{Registrar: sessions.Audience(session.ClientID), AddedBy: person.ActingSession}
 	r.Name, err = identities.CleanName("name", name)
 	return r, err
 }

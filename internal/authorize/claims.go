@@ -55,7 +55,7 @@ func (s *Service) UserInfo(ctx context.Context, accessToken secret.Plain) (map[s
 	if err != nil {
 		return nil, err
 	}
-	if !caller.Allows(sessions.ScopeOpenID) {
+	if !caller.Allows(clients.ScopeOpenID) {
 		return nil, ErrNoOpenID
 	}
 	return personClaims(caller), nil

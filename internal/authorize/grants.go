@@ -13,12 +13,11 @@ import (
 	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/secret"
-	"github.com/selfsame-id/selfsame/internal/sessions"
 	"github.com/selfsame-id/selfsame/internal/signin"
 )
 
 // wholeProfile is the scope of a typed password's session where the client names none, as over REST.
-const wholeProfile = sessions.ScopeProfile + " " + sessions.ScopeEmail + " " + sessions.ScopePhone
+const wholeProfile = clients.ScopeProfile + " " + clients.ScopeEmail + " " + clients.ScopePhone
 
 // OffersPassword reports whether people can sign in with a kind of password.
 func (s *Service) OffersPassword(kind string) bool {

@@ -119,7 +119,7 @@ func (s *Service) Respond(ctx context.Context, client *clients.Client, credentia
 	if client.Permit(clients.GrantRefresh) != nil {
 		response.RefreshToken = ""
 	}
-	if !slices.Contains(response.Scope, sessions.ScopeOpenID) {
+	if !slices.Contains(response.Scope, clients.ScopeOpenID) {
 		return response, nil
 	}
 	claims := personClaims(caller)

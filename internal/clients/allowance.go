@@ -19,13 +19,20 @@ const (
 	GrantREST = "rest"
 )
 
-const scopeOffline = "offline_access"
+// The scopes that a person can grant.
+const (
+	ScopeOpenID  = "openid"
+	ScopeProfile = "profile"
+	ScopeEmail   = "email"
+	ScopePhone   = "phone"
+	ScopeOffline = "offline_access"
+)
 
 var (
 	// GrantTypes are those that a client can be limited to.
 	GrantTypes = []string{GrantCode, GrantRefresh, GrantCredentials, GrantPassword, GrantREST}
 	// PersonScopes are those that a person can grant.
-	PersonScopes = []string{"openid", "profile", "email", "phone", scopeOffline}
+	PersonScopes = []string{ScopeOpenID, ScopeProfile, ScopeEmail, ScopePhone, ScopeOffline}
 )
 
 // Allowance is what a client may ask for. A nil list allows everything, and an empty one nothing.
@@ -44,7 +51,7 @@ func (a Allowance) Permit(grantType string) error {
 	switch {
 	case !allows(a.GrantTypes, grantType):
 		return fault.Newf(fault.Forbidden, "This client may not use the grant type %s.", grantType)
-	case grantType == GrantRefresh && !allows(a.PersonScopes, scopeOffline):
+	case grantType == GrantRefresh && !allows(a.PersonScopes, ScopeOffline):
 		return fault.New(fault.Forbidden, "This client may not refresh, since it may not have the scope offline_access.")
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 
 	"github.com/selfsame-id/selfsame/internal/access"
 	"github.com/selfsame-id/selfsame/internal/activation"
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/method"
 	"github.com/selfsame-id/selfsame/internal/sessions"
@@ -63,13 +64,13 @@ func describeCaller(caller *sessions.Caller) any {
 		"id": user.ID, "amr": info.AMR, "authenticatedAt": info.AuthenticatedAt, "roles": info.Roles, "organization": info.Organization,
 		"clientId": info.ClientID, "thirdParty": info.ThirdParty,
 	}
-	if caller.Allows(sessions.ScopeEmail) {
+	if caller.Allows(clients.ScopeEmail) {
 		fields["email"] = user.Email
 	}
-	if caller.Allows(sessions.ScopePhone) {
+	if caller.Allows(clients.ScopePhone) {
 		fields["phoneNumber"] = user.PhoneNumber
 	}
-	if caller.Allows(sessions.ScopeProfile) {
+	if caller.Allows(clients.ScopeProfile) {
 		fields["fullName"], fields["displayName"], fields["avatarUrl"], fields["timeZone"] = user.FullName, user.DisplayName, user.AvatarURL, user.TimeZone
 	}
 	return fields

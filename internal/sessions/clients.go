@@ -2,8 +2,6 @@ package sessions
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -13,20 +11,12 @@ import (
 	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/ent/session"
 	"github.com/selfsame-id/selfsame/internal/audit"
+	"github.com/selfsame-id/selfsame/internal/clients"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
 	"github.com/selfsame-id/selfsame/internal/identities"
 	"github.com/selfsame-id/selfsame/internal/secret"
 	"github.com/selfsame-id/selfsame/internal/store"
-)
-
-// The scopes that a person can grant.
-const (
-	ScopeOpenID  = "openid"
-	ScopeProfile = "profile"
-	ScopeEmail   = "email"
-	ScopePhone   = "phone"
-	ScopeOffline = "offline_access"
 )
 
 // Refusals of a client.
@@ -53,22 +43,6 @@ func inherit(ctx context.Context, tx *store.Tx, create *ent.SessionCreate, a *fl
 	return nil
 }
 
-// jsonList reads a column that holds a list, and stays nil for NULL.
-type jsonList []string
-
-// Scan implements sql.Scanner.
-func (l *jsonList) Scan(value any) error {
-	switch value := value.(type) {
-	case nil:
-		return nil
-	case []byte:
-		return json.Unmarshal(value, l)
-	case string:
-		return json.Unmarshal([]byte(value), l)
-	}
-	return fmt.Errorf("cannot read a list from %T", value)
-}
-
 // Scopes are those that the session was granted.
 func (s *Session) Scopes() []string { return scopes(s.Scope) }
 
@@ -87,13 +61,13 @@ func (c *Caller) Allows(scope string) bool {
 // Disclosed is as much of the person as the caller's scopes cover.
 func (c *Caller) Disclosed() *identities.User {
 	all, user := c.User, &identities.User{ID: c.User.ID, Status: c.User.Status}
-	if c.Allows(ScopeEmail) {
+	if c.Allows(clients.ScopeEmail) {
 		user.Email, user.IsVerified = all.Email, all.IsVerified
 	}
-	if c.Allows(ScopePhone) {
+	if c.Allows(clients.ScopePhone) {
 		user.PhoneNumber = all.PhoneNumber
 	}
-	if c.Allows(ScopeProfile) {
+	if c.Allows(clients.ScopeProfile) {
 		user.FullName, user.FirstName, user.LastName, user.DisplayName = all.FullName, all.FirstName, all.LastName, all.DisplayName
 		user.AvatarURL, user.TimeZone, user.Locale = all.AvatarURL, all.TimeZone, all.Locale
 	}

@@ -2,6 +2,8 @@ package sessions
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"time"
 
 	"github.com/google/uuid"
@@ -84,6 +86,22 @@ func newStored() (*stored, []any) {
 		&p.AvatarURL, &p.TimeZone, &p.Locale, &p.Reference, &p.Metadata,
 		&row.networks,
 	}
+}
+
+// jsonList reads a column that holds a list, and stays nil for NULL.
+type jsonList []string
+
+// Scan implements sql.Scanner.
+func (l *jsonList) Scan(value any) error {
+	switch value := value.(type) {
+	case nil:
+		return nil
+	case []byte:
+		return json.Unmarshal(value, l)
+	case string:
+		return json.Unmarshal([]byte(value), l)
+	}
+	return fmt.Errorf("cannot read a list from %T", value)
 }
 
 // find refuses a session that is gone or has expired, and an account that is disabled.

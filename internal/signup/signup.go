@@ -7,7 +7,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/selfsame-id/selfsame/ent"
 	"github.com/selfsame-id/selfsame/internal/audit"
 	"github.com/selfsame-id/selfsame/internal/fault"
 	"github.com/selfsame-id/selfsame/internal/flows"
@@ -132,7 +131,7 @@ func (s *Service) Create(ctx context.Context, token secret.Plain, account Accoun
 			return signin.Outcome{}, err
 		}
 	}
-	newcomer := &identities.Person{Identity: &ent.Identity{}, Profile: &ent.Profile{}}
+	newcomer := identities.Nobody()
 	if f.Kind == flows.Activation {
 		if newcomer, err = identities.Load(ctx, s.Store.Read, f.IdentityID); err != nil {
 			return signin.Outcome{}, err
